@@ -1,0 +1,1 @@
+"""Indicators, objectives, paired comparisons and the first years after a closure."""

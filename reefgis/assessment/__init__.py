@@ -1,0 +1,1 @@
+"""Methods that stand alone: export quota, movement fit and reserve transients."""

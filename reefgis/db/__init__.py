@@ -1,0 +1,1 @@
+"""The schema, its views, and what differs between GeoPackage and PostGIS."""

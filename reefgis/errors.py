@@ -1,0 +1,47 @@
+"""Errors that users are meant to read. Anything else that escapes is a bug."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ReefgisError(Exception):
+    """A failure told in one plain message: where, the cause, and the fix."""
+
+
+class InputError(ReefgisError):
+    """A file, name or setting that cannot be used."""
+
+
+class ChoiceNeeded(InputError):
+    """The input can be read in several ways, and the user must pick one.
+
+    `option` is the command-line option that settles it, and `choices` its likely values.
+    """
+
+    def __init__(self, message: str, option: str = "", choices: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = list(choices)
+
+
+class BusyError(ReefgisError):
+    """Another program held the study for longer than we wait."""
+
+
+def listed(items: Iterable[object], most: int = 10) -> str:
+    """Join items for a message, cutting a long list short."""
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the `known` ones."""
+    names = list(known)
+    if not names:
+        return InputError(f"There is no {kind} named {name!r}: the study has none. Add it first.")
+    close = get_close_matches(name, names, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    return InputError(
+        f"There is no {kind} named {name!r}.{hint} Choose from: {listed(map(repr, names), 20)}."
+    )

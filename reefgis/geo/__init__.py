@@ -1,0 +1,1 @@
+"""Geometry to arrays: measures, overlay, distance, dispersal, movement and grounds."""

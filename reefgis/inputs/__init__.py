@@ -1,0 +1,1 @@
+"""Users' vector files, tables and rasters, read into clean frames with a list of repairs."""

@@ -1,0 +1,1 @@
+"""The fishery model, arrays to arrays. It knows nothing of files, geometry or SQL."""

@@ -1,0 +1,1 @@
+"""Validated settings with units. Nothing here reads or writes files."""
