@@ -1,0 +1,158 @@
+"""What goes into the simulator and what comes out. Brackets give each array's axes.
+
+Species and sectors are in the order of the study's settings. Reefs are in the order of their
+ids, so a reef's index also settles ties and picks its random draws.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from reefgis.settings.scenario import Scenario
+from reefgis.settings.study import StudySettings
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+BIOMASS = ("spawning_kg", "available_kg", "total_kg")
+CATCH = ("retained_kg", "released_kg", "big_fish_kg")
+REEF_QUANTITIES = (*BIOMASS, "catch_kg", "effort")
+"""A reef's `catch_kg` is retained by all sectors. Its `effort` is the main sector's alone."""
+STATUS = ("open", "closed")
+"""Totals by status weight each reef by 1 - c and by c, the main sector's closed share that year."""
+WHOLE_YEAR = 0
+
+
+class LarvalMatrix(Protocol):
+    """Larval dispersal, destination by source, which need not be held as a dense matrix."""
+
+    @property
+    def varies_by_year(self) -> bool: ...
+
+    def apply(self, x: NDArray[np.float32], year: int | None = None) -> NDArray[np.float32]:
+        """The matrix times `x[reef, lane]`. No year means the long-run mean matrix."""
+        ...
+
+
+@dataclass(frozen=True)
+class Reefs:
+    habitat: Floats  # [reef], may be 0
+    perimeter_km: Floats  # [reef]
+    lon: Floats  # [reef], continuous across 180 degrees
+    lat: Floats  # [reef]
+    region: Ints  # [reef], an index into region_names
+    region_names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Ports:
+    """A study with no ports has one, with no position, at equal distance from every reef."""
+
+    names: tuple[str, ...]
+    weight: Floats  # [port], sums to 1
+    lon: Floats  # [port], NaN for no position
+    lat: Floats  # [port]
+    reach: Floats  # [sector, port, reef]: the port's effort with no zoning, sums to 1 over reefs
+    has_ground: Bools  # [port]
+    in_ground: Bools  # [port, reef], all true for a port with no ground
+
+
+@dataclass(frozen=True)
+class Records:
+    """Recorded catch or effort, one entry per record."""
+
+    sector: Ints
+    year: Ints
+    month: Ints  # 1 to 12, or WHOLE_YEAR
+    area: Ints  # a row of Logbooks.area_reefs
+    amount: Floats  # kg of retained catch, or the sector's unit of effort
+
+
+@dataclass(frozen=True)
+class Logbooks:
+    """The records of the historical years. With no catch at all, results are relative."""
+
+    area_names: tuple[str, ...]
+    area_reefs: csr_array  # [area, reef], 1 where the reef is in the area; no area is empty
+    catch: tuple[Records, ...]  # [species]
+    effort: Records
+
+
+@dataclass(frozen=True)
+class Zoning:
+    """Closed shares over the years. Years under the same zones share a layout."""
+
+    first_year: int
+    layout: Ints  # [year], counted from first_year: an index into the arrays below
+    closed_share: Floats  # [layout, sector, reef]
+    depth_inside_km: Floats | None = None  # [layout, sector, reef], only where a lever needs it
+
+    def closed_in(self, year: int) -> Floats:
+        """[sector, reef]"""
+        return self.closed_share[self.layout[year - self.first_year]]
+
+
+@dataclass(frozen=True)
+class Fishery:
+    """Everything that the scenarios of a study have in common."""
+
+    settings: StudySettings
+    reefs: Reefs
+    ports: Ports
+    larvae: tuple[LarvalMatrix, ...]  # [species]
+    movement: tuple[csr_array | None, ...]  # [species] of [source, destination], rows sum to 1
+    logbooks: Logbooks
+    past_zoning: Zoning  # over the historical years
+    exposure: dict[str, Floats] = field(default_factory=dict)  # area name -> share of each reef
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A scenario, with its plans turned into arrays."""
+
+    scenario: Scenario
+    zoning: Zoning  # over the projection's years
+    fleet: Any = None  # the fleet's inputs, under the effort rule "vessels"
+
+
+@dataclass(frozen=True)
+class Past:
+    """The history behind each replicate. `year` runs over the historical years."""
+
+    biomass: Floats  # [replicate, year, species, BIOMASS], at the start of the year
+    catch: Floats  # [replicate, year, species, sector, CATCH, region]
+    recorded_effort: Floats  # [replicate, year, sector], NaN where there is no record
+    implied_effort: Floats  # [replicate, year, species, sector]: what the catch needs at fitted q
+    catchability: Floats  # [replicate, species, sector]: effort-weighted mean over areas
+
+
+@dataclass(frozen=True)
+class Series:
+    """Yearly totals of each replicate. `year` runs over the projection's years."""
+
+    biomass: Floats  # [replicate, year, species, BIOMASS, region, STATUS], at the start of the year
+    catch: Floats  # [replicate, year, species, sector, CATCH, region, STATUS]
+    effort: Floats  # [replicate, year, sector, region, STATUS]
+    # The unfished stock, then the stock at the start of each of the settings' reference_years,
+    # each measured with the closed shares, size limits and gear of the projection's `year`.
+    reference: Floats  # [replicate, reference, year, species, BIOMASS, region, STATUS]
+    port_catch_kg: Floats  # [replicate, year, species, sector, port], retained
+    port_effort: Floats  # [replicate, year, sector, port]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The results of a few replicates that were simulated side by side."""
+
+    replicates: range
+    past: Past
+    series: Series
+    reef_window: Floats  # [replicate, species, REEF_QUANTITIES, reef], mean over the final window
+    reef_unfished: Floats  # [replicate, species, BIOMASS, reef], by the window's limits and gear
+    reef_year_sums: Floats | None  # [year, species, REEF_QUANTITIES, reef], summed over replicates
+    warnings: tuple[str, ...] = ()
+    fleet: Any = None  # the fleet's results, under the effort rule "vessels"

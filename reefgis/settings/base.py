@@ -1,0 +1,95 @@
+"""What all settings share: strict validation, and errors that name the setting."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from reefgis.errors import InputError
+
+MAX_NAME_LENGTH = 100
+
+
+def _not_true_or_false(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("give a number, not true or false")
+    return value
+
+
+def _in_order(years: tuple[int, int]) -> tuple[int, int]:
+    if years[0] > years[1]:
+        raise ValueError("give the first year, then the last")
+    return years
+
+
+def usable_name(name: str) -> str:
+    """Any printable text will do as a name, in any script."""
+    if not name.strip():
+        raise ValueError("a name cannot be blank")
+    if len(name) > MAX_NAME_LENGTH:
+        raise ValueError(f"a name can have at most {MAX_NAME_LENGTH} characters")
+    if any(ord(letter) < 32 or 0xD800 <= ord(letter) <= 0xDFFF for letter in name):
+        raise ValueError("a name cannot hold tabs, line breaks or other control characters")
+    return name
+
+
+Number = Annotated[float, BeforeValidator(_not_true_or_false)]
+Whole = Annotated[int, BeforeValidator(_not_true_or_false)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Month = Annotated[Whole, Field(ge=1, le=12)]
+Year = Annotated[Whole, Field(ge=1800, le=2500)]
+YearSpan = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
+Name = Annotated[str, AfterValidator(usable_name)]
+
+
+class Settings(BaseModel):
+    """An unchangeable group of settings. A misspelt one is an error, never ignored."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], source: str = "") -> Self:
+        """Validate `values`, raising an InputError that names `source` and each bad setting."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            problems = " ".join(dict.fromkeys(map(_explain, error.errors()[:8])))
+            raise InputError(f"{source}: {problems}" if source else problems) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, fit for JSON or TOML."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def changed(self, changes: Mapping[str, Any], source: str = "") -> Self:
+        """A validated copy with `changes` laid over it, table by table."""
+        return self.parse(merged(self.to_dict(), changes), source)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with `changes` laid over it. Nested tables merge; lists and values are replaced."""
+    result = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if both_tables else value
+    return result
+
+
+def _explain(problem: ErrorDetails) -> str:
+    steps = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"]]
+    setting = "".join(steps).lstrip(".")
+    if problem["type"] == "extra_forbidden":
+        return f"There is no setting {setting!r}. Check its spelling and its section."
+    if problem["type"] == "missing":
+        return f"The setting {setting!r} is missing. Add it."
+    cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+    if not setting:
+        return f"{cause[0].upper()}{cause[1:]}."
+    if isinstance(problem["input"], Mapping):
+        return f"In {setting!r}: {cause}."
+    return f"The setting {setting!r} is {repr(problem['input'])[:60]}, but {cause}."

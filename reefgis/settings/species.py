@@ -1,0 +1,218 @@
+"""A species' biology. Equation numbers are those of Little et al. 2008."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from reefgis.settings.base import (
+    Latitude,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Settings,
+    Share,
+    Whole,
+    YearSpan,
+    merged,
+)
+from reefgis.settings.presets import SPECIES_PRESETS
+
+Depletion = Annotated[Number, Field(ge=0.02, le=0.99)]
+
+
+class Growth(Settings):
+    """Von Bertalanffy growth."""
+
+    linf_mm: Annotated[Number, Field(gt=10, le=10_000)]
+    k_per_year: Annotated[Number, Field(gt=0, le=10)]
+    t0_years: Annotated[Number, Field(le=0)] = 0
+
+
+class GrowthGroup(Growth):
+    share: Annotated[Share, Field(gt=0)]
+    """Share of each cohort that follows this curve."""
+
+
+class Weight(Settings):
+    """Weight in kg = exp(ln_b1) * (length in mm) ** b2."""
+
+    ln_b1: Annotated[Number, Field(ge=-30, le=-10)]
+    b2: Annotated[Number, Field(ge=1.5, le=4.5)]
+
+
+class Logistic(Settings):
+    """A share that rises with length, through 50% at `l50_mm` and 95% at `l95_mm`."""
+
+    l50_mm: Positive
+    l95_mm: Positive
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.l95_mm <= self.l50_mm:
+            raise ValueError("l95_mm must be greater than l50_mm")
+        return self
+
+
+class Settlement(Settings):
+    """How settlement per unit of habitat varies with latitude. Give one of the two forms."""
+
+    by_latitude: tuple[tuple[Latitude, NonNegative], ...] = ()
+    """Pairs of latitude and level, joined by straight lines and flat beyond the ends."""
+    range_edge_lat: Latitude | None = None
+    """Settlement is full on one side of this latitude and fades on the other."""
+    fades_toward: Literal["north", "south"] = "north"
+    fade_width_deg: Positive = 0.19
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if bool(self.by_latitude) == (self.range_edge_lat is not None):
+            raise ValueError("give either by_latitude or range_edge_lat")
+        if any(a[0] >= b[0] for a, b in pairwise(self.by_latitude)):
+            raise ValueError("list by_latitude from south to north")
+        return self
+
+
+class Dispersal(Settings):
+    """Where larvae go."""
+
+    kind: Literal["distance", "uniform", "imported"] = "distance"
+    decay_km: Positive = 111.2 / 3.4
+    """Larval supply falls by a factor of e over this distance."""
+
+
+class Movement(Settings):
+    """Monthly movement of fish aged 1 and up between nearby reefs (3.13-3.16)."""
+
+    max_km: Annotated[Positive, Field(le=500)] = 40
+    softening_deg2: Positive = 0.44
+    """C: a destination's pull is its habitat over (C + squared distance in degrees)."""
+    direction_floor: Share = 1
+    """l1: the pull left in the shunned direction. At 1, no direction is preferred."""
+    northward_bias_per_deg: Number = 0
+    """l2: how sharply fish prefer the north (or the south, when negative)."""
+    max_chance: Share = 0.99
+    """The monthly chance of moving that old fish approach."""
+    young_share: Share = 0.29
+    """The share of `max_chance` that does not depend on age."""
+    age_slope: Number = 0.12
+    age_midpoint_years: Number = 0.97
+
+
+class MortalityTrend(Settings):
+    """Natural mortality changes linearly between two years, then stays."""
+
+    years: YearSpan
+    final_multiplier: Annotated[Positive, Field(le=10)]
+
+
+class RecruitmentPulses(Settings):
+    """Patches of good and bad recruitment, at random centres each year."""
+
+    per_year: Annotated[Whole, Field(ge=1, le=100)] = 1
+    extent_km: Positive
+
+
+class FlexibleSexChange(Settings):
+    """Females turn male sooner where the reef's fish are young (Hopf 2016, chapter 3)."""
+
+    steepness_per_year: Positive = 0.3369
+    offset_years: Number = 7.9
+
+
+class RegionalBiology(Settings):
+    """What differs in one region."""
+
+    natural_mortality: Annotated[Positive, Field(le=3)] | None = None
+    growth: Growth | None = None
+    weight: Weight | None = None
+    maturity: Logistic | None = None
+    male: Logistic | None = None
+
+
+class Species(Settings):
+    """One species. `preset = "trout"` starts from a built-in one."""
+
+    label: str = ""
+    plus_group_age: Annotated[Whole, Field(ge=2, le=100)]
+    natural_mortality: Annotated[Positive, Field(le=3)]
+    """Per year."""
+    growth: Growth
+    weight: Weight
+    selectivity: Logistic
+    maturity: Logistic
+    male: Logistic | None = None
+    """The share of fish that have turned male. Leave out for species that keep their sex."""
+    min_size_mm: NonNegative = 0
+    """The legal size in the past, and in scenarios that set none. 0 means no limit."""
+    max_size_mm: NonNegative = 0
+    release_mortality: Share = 0.15
+    steepness: Annotated[Number, Field(gt=0.2, lt=1)] = 0.5
+    self_seeding: Share = 0.1
+    recruitment_sd: Annotated[NonNegative, Field(le=2)] = 0.6
+    recruitment_common_weight: Share = 0.5
+    """tau: the weight of the yearly draw that all reefs share."""
+    mortality_sd: Annotated[NonNegative, Field(le=1)] = 0.05
+    price_per_kg: NonNegative = 1
+    depletion: Depletion | None = None
+    """Overrides `history.depletion` for this species."""
+    settlement: Settlement | None = None
+    dispersal: Dispersal = Dispersal()
+    movement: Movement | None = None
+
+    # Options, all off by default.
+    growth_groups: tuple[GrowthGroup, ...] = ()
+    regions: dict[Name, RegionalBiology] = Field(default_factory=dict)
+    mortality_by_age: tuple[Annotated[Positive, Field(le=5)], ...] = ()
+    """Natural mortality at each age from 0 to the plus group, in place of the single rate."""
+    mortality_autocorrelation: Annotated[Share, Field(lt=1)] = 0
+    mortality_trend: MortalityTrend | None = None
+    recruitment_pulses: RecruitmentPulses | None = None
+    catchability_exponent: Annotated[Number, Field(gt=-1, le=2)] = 0
+    """phi: catchability is multiplied by (biomass / unfished) ** phi (3.18)."""
+    undersized_kept: Share = 0
+    fertilisation_steepness: Positive | None = None
+    """R: the share of eggs fertilised is 1 - exp(-R * male share of biomass)."""
+    flexible_sex_change: FlexibleSexChange | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_from_preset(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping) or "preset" not in values:
+            return values
+        own = dict(values)
+        preset = str(own.pop("preset"))
+        if preset not in SPECIES_PRESETS:
+            raise ValueError(
+                f"there is no preset {preset!r}; choose from {', '.join(SPECIES_PRESETS)}"
+            )
+        return merged(SPECIES_PRESETS[preset], own)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_size_limits(self, self.min_size_mm, self.max_size_mm)
+        if self.growth_groups and abs(sum(g.share for g in self.growth_groups) - 1) > 1e-6:
+            raise ValueError("the shares of growth_groups must add up to 1")
+        if self.mortality_by_age and len(self.mortality_by_age) != self.plus_group_age + 1:
+            raise ValueError(
+                f"mortality_by_age needs {self.plus_group_age + 1} values, from age 0 up"
+            )
+        if self.fertilisation_steepness and not (self.male or self.flexible_sex_change):
+            raise ValueError("fertilisation_steepness needs male or flexible_sex_change")
+        return self
+
+
+def check_size_limits(species: Species, min_size_mm: float, max_size_mm: float) -> None:
+    """Refuse limits that contradict each other, or that were surely meant in centimetres."""
+    if max_size_mm and max_size_mm <= min_size_mm:
+        raise ValueError(
+            f"max_size_mm ({max_size_mm:g}) must be greater than min_size_mm ({min_size_mm:g})"
+        )
+    for setting, size_mm in (("min_size_mm", min_size_mm), ("max_size_mm", max_size_mm)):
+        if 0 < size_mm < species.growth.linf_mm / 8:
+            raise ValueError(
+                f"{setting} is {size_mm:g}, which looks like centimetres for a fish that grows "
+                f"to {species.growth.linf_mm:g} mm; give millimetres, or 0 for no limit"
+            )

@@ -1,0 +1,193 @@
+"""All of a study's settings."""
+
+import math
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from reefgis.errors import listed
+from reefgis.settings.base import (
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Settings,
+    Share,
+    Whole,
+    Year,
+    YearSpan,
+)
+from reefgis.settings.fleet import FleetSettings
+from reefgis.settings.objectives import IndicatorSettings, Objective
+from reefgis.settings.seasons import DAYS_IN_MONTH
+from reefgis.settings.species import Depletion, Species
+
+MAX_HISTORY_YEARS = 200
+LogSd = Annotated[NonNegative, Field(le=2)]
+
+
+class Sector(Settings):
+    """A group of fishers with its own ports' reach, season and unit of effort."""
+
+    label: str = ""
+    effort_unit: str = "days"
+    reach_km: Positive = 100
+    """Effort falls by a factor of e over this distance from port."""
+    season_peak_month: Annotated[Number, Field(ge=0.5, le=12.5)] = 6.5
+    season_amplitude: Share = 0
+    season_by_month: tuple[NonNegative, ...] = ()
+    """Twelve relative levels of effort, in place of the peak and amplitude."""
+    reference_effort: Positive | None = None
+    """Yearly effort at a multiplier of 1. Left out, it comes from the records."""
+    starting_level_years: Annotated[Whole, Field(ge=1)] = 4
+    """Before records begin, catch rises to the mean of this many first recorded years."""
+
+    @model_validator(mode="after")
+    def _twelve_months(self) -> Self:
+        levels = self.season_by_month
+        if levels and (len(levels) != 12 or not any(levels)):
+            raise ValueError("season_by_month needs 12 values, not all 0")
+        return self
+
+    @property
+    def season(self) -> list[float]:
+        """Each month's share of the year's effort."""
+        levels = self.season_by_month or [
+            days * (1 + self.season_amplitude * math.cos(angle))
+            for month, days in enumerate(DAYS_IN_MONTH, start=1)
+            for angle in [2 * math.pi * (month - self.season_peak_month) / 12]
+        ]
+        return [level / sum(levels) for level in levels]
+
+
+class Geography(Settings):
+    habitat: Literal["perimeter", "area", "given"] = "perimeter"
+    """What stands for habitat. "given" is the reefs' `habitat` column, as imported."""
+    distance: Literal["centroid", "edge", "around-land"] = "centroid"
+
+
+class PastPlan(Settings):
+    plan: Name
+    from_year: Year | None = None
+    """Left out, the plan holds from the start of history."""
+
+
+class HistorySettings(Settings):
+    """The past, from an unfished stock to the year before the projection."""
+
+    first_year: Year
+    last_year: Year
+    depletion: Depletion = 0.5
+    """Available biomass at the start of `depletion_year`, as a share of unfished."""
+    depletion_year: Year | None = None
+    """Left out, it is the first year of the projection."""
+    catchability_years: YearSpan | None = None
+    """Left out, all recorded years."""
+    reference_effort_years: YearSpan | None = None
+    """Left out, each sector's last three recorded years."""
+    zoning: tuple[PastPlan, ...] = ()
+    infringement: Share = 0.05
+
+    @model_validator(mode="after")
+    def _years_agree(self) -> Self:
+        first, last = self.first_year, self.last_year
+        if not first < last <= first + MAX_HISTORY_YEARS:
+            raise ValueError(f"last_year must be 1 to {MAX_HISTORY_YEARS} years after first_year")
+        if self.depletion_year and not first + 1 < self.depletion_year <= last + 1:
+            raise ValueError(f"depletion_year must be from {first + 2} to {last + 1}")
+        for setting in ("catchability_years", "reference_effort_years"):
+            span = getattr(self, setting)
+            if span and not (first <= span[0] and span[1] <= last):
+                raise ValueError(f"{setting} must lie within {first} to {last}")
+        starts = [past.from_year or 0 for past in self.zoning]
+        if starts != sorted(set(starts)):
+            raise ValueError("list zoning in order of from_year, with each year once")
+        return self
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
+    def plan_in(self, year: int) -> str:
+        in_force = [past.plan for past in self.zoning if (past.from_year or 0) <= year]
+        return in_force[-1] if in_force else ""
+
+
+class Noise(Settings):
+    """Chance that is not a property of one species. A deterministic run has none."""
+
+    histories: Annotated[Whole, Field(ge=1, le=100)] = 10
+    """Replicate k continues noisy history k modulo this number."""
+    settlement_sd: LogSd = 0.5
+    catchability_sd: LogSd = 0.3
+
+
+class Catastrophe(Settings):
+    """Extra deaths, such as a cyclone's: by chance each year, or on given dates."""
+
+    extra_mortality: Annotated[Positive, Field(le=10)]
+    """A strike multiplies survival by exp(-extra_mortality)."""
+    yearly_chance: Share = 0
+    dates: tuple[date, ...] = ()
+    area: Name | None = None
+    """The imported area that is struck. Left out, all reefs are."""
+    species: tuple[Name, ...] = ()
+    """Left out, all species."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if bool(self.yearly_chance) == bool(self.dates):
+            raise ValueError("give either yearly_chance or dates")
+        return self
+
+
+class StudySettings(Settings):
+    title: str = "Reef study"
+    synthetic: bool = False
+    """The data are made up, and every result says so."""
+    assumptions: tuple[str, ...] = ()
+    """Stand-ins and caveats to show beside every result."""
+    species: Annotated[dict[Name, Species], Field(min_length=1)]
+    sectors: Annotated[dict[Name, Sector], Field(min_length=1)]
+    main_sector: Name | None = None
+    """The sector behind `closed_share`, mapped effort and the fleet. Left out, the first."""
+    geography: Geography = Geography()
+    history: HistorySettings
+    projection_years: Annotated[Whole, Field(ge=1, le=200)] = 25
+    noise: Noise = Noise()
+    catastrophes: tuple[Catastrophe, ...] = ()
+    fleet: FleetSettings = FleetSettings()
+    indicators: IndicatorSettings = IndicatorSettings()
+    objectives: tuple[Objective, ...] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.main_sector and self.main_sector not in self.sectors:
+            raise ValueError(f"main_sector must be one of {listed(self.sectors)}")
+        if self.indicators.window_years > self.projection_years:
+            raise ValueError("indicators.window_years cannot exceed projection_years")
+        struck = {name for catastrophe in self.catastrophes for name in catastrophe.species}
+        if unknown := struck - set(self.species):
+            raise ValueError(f"catastrophes name unknown species: {listed(sorted(unknown))}")
+        return self
+
+    @property
+    def years(self) -> range:
+        """The years of the projection."""
+        first = self.history.last_year + 1
+        return range(first, first + self.projection_years)
+
+    @property
+    def window(self) -> range:
+        """The final years, over which long-run results are averaged."""
+        return self.years[-self.indicators.window_years :]
+
+    @property
+    def main_sector_index(self) -> int:
+        return list(self.sectors).index(self.main_sector) if self.main_sector else 0
+
+    @property
+    def reference_years(self) -> tuple[int, ...]:
+        """The past years whose stock some indicator or objective is measured against."""
+        return (self.indicators.biomass_year or self.history.last_year,)
