@@ -1,0 +1,180 @@
+"""The fleet under the effort rule "vessels". Tables and equations are Little et al. 2008's.
+
+Distances are in nautical miles (nm), as they were fitted. A line-day is one fisher for one day.
+"""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from reefgis.settings.base import Name, NonNegative, Number, Positive, Settings, Share, Whole, Year
+
+MAX_VESSELS = 5_000
+MAX_TRIP_DAYS = 120
+MAX_LINES = 100
+Spread = Annotated[NonNegative, Field(le=3)]
+CatchTerm = Annotated[Number, Field(ge=-2, le=2)]
+LogPerNm = Annotated[Number, Field(ge=-20, le=2)]
+
+
+class Target(Settings):
+    """How one species draws skippers, and how their catch rates of it vary."""
+
+    last_year: CatchTerm = 0
+    """g4: pull of the square root of the kg expected from this month last year."""
+    last_month: CatchTerm = 0
+    """g5: the same for last month."""
+    last_year_by_efficiency: CatchTerm = 0
+    """g6: added to g4 for each unit of the vessel's log efficiency."""
+    last_month_by_efficiency: CatchTerm = 0
+    """g7: added to g5 likewise."""
+    efficiency_sd: Spread = 0.5
+    """sigma: sd of log efficiency among vessels."""
+    daily_sd: Spread = 0.8
+    """tau: sd of a vessel's log catch rate from day to day."""
+    kg_per_line_day: Positive = 10
+    """A typical catch rate. It sets the scale only in a study with no catch records."""
+
+
+def _target(*values: float) -> Target:
+    return Target(**dict(zip(Target.model_fields, values, strict=True)))
+
+
+# The main target's column (coral trout), then that of any other species (red throat emperor).
+TARGETS = {
+    "table-4.7": (
+        _target(0.032467, 0.032316, 0.025259, 0.038902, 0.494, 0.671, 20),
+        _target(0.004509, 0.028214, -0.039765, 0.033773, 0.508, 0.941, 9),
+    ),
+    "f12": (
+        _target(0.116, 0.142, 0.183, -0.028, 0.494, 0.671, 20),
+        _target(0, 0, 0, 0, 0.508, 0.941, 9),
+    ),
+}
+
+
+class TargetChanges(Settings):
+    """One species' own values. Any that is left out keeps the published one."""
+
+    last_year: CatchTerm | None = None
+    last_month: CatchTerm | None = None
+    last_year_by_efficiency: CatchTerm | None = None
+    last_month_by_efficiency: CatchTerm | None = None
+    efficiency_sd: Spread | None = None
+    daily_sd: Spread | None = None
+    kg_per_line_day: Positive | None = None
+
+
+class Stay(Settings):
+    """The log odds of staying on a reef for another day (4.8)."""
+
+    intercept: Annotated[Number, Field(ge=-30, le=30)] = -0.9306
+    vessel_sd: Annotated[NonNegative, Field(le=10)] = 0.6871
+    per_kg: Annotated[Number, Field(ge=-1, le=1)] = 0.0032
+    per_perimeter_km: Annotated[Number, Field(ge=-1, le=1)] = 0.01
+
+
+class Choice(Settings):
+    """How skippers weigh distance and heading when they pick the next reef (4.22)."""
+
+    horizon_nm: Annotated[Positive, Field(le=200)] = 36
+    log_distance_mean: LogPerNm = -1.37
+    """Mean over vessels of ln(-g1), where g1 is the utility of one more nm."""
+    log_distance_sd: Spread = 0.53
+    log_heading_mean: LogPerNm = -2.42
+    """Mean of ln(delta), where delta is the utility of one nm along the trip's heading."""
+    log_heading_sd: Spread = 0.9
+    correlation: Annotated[Number, Field(ge=-1, le=1)] = 0.72
+
+
+class Memory(Settings):
+    """What skippers remember of each reef and calendar month (4.34-4.35)."""
+
+    own_weight: Share = 0.9
+    """The weight of a skipper's own catches. The rest goes to the whole fleet's."""
+    kept_if_fished: Share = 0.85
+    """alpha: the share of the old memory that is kept when a new catch joins it."""
+    kept_if_unfished: Share = 0.85
+    """beta: the share that is kept through a year with no visit."""
+
+
+class Crowding(Settings):
+    """How many skippers keep off a reef that holds others (table 4.11)."""
+
+    large_reef_perimeter_km: Positive = 35.2
+    small_reef: tuple[NonNegative, ...] = (4, 46, 13, 6, 1, 0)
+    """Relative numbers of skippers who never keep off, who keep off at 1 vessel, at 2, ..."""
+    large_reef: tuple[NonNegative, ...] = (6, 12, 20, 19, 8, 5)
+
+    @model_validator(mode="after")
+    def _some_skippers(self) -> Self:
+        if not (any(self.small_reef) and any(self.large_reef)):
+            raise ValueError("small_reef and large_reef each need a value above 0")
+        return self
+
+
+class SyntheticFleet(Settings):
+    """The made-up fleet of a study that has no table of vessels. The means are table 4.8's."""
+
+    vessels: Annotated[Whole, Field(ge=1, le=MAX_VESSELS)] | None = None
+    """Left out, there is one for every 195 line-days."""
+    mean_trip_days: Annotated[Number, Field(ge=1, le=30)] = 5.4
+    mean_trips_per_year: Annotated[Positive, Field(le=180)] = 14.1
+    mean_lines: Annotated[Number, Field(ge=1, le=9)] = 2.6
+
+
+class FleetSettings(Settings):
+    """The main sector's vessels."""
+
+    preset: Literal["default", "published"] = "default"
+    """The preset "published" turns off both departures from the report: the next two settings."""
+    anchor_respects_zoning: bool | None = None
+    """Skippers set out for open water, rather than finding on arrival that all is closed."""
+    size_exponent: Annotated[NonNegative, Field(le=2)] | None = None
+    """eta: a reef's pull is multiplied by its habitat to this power."""
+    catch_terms: Literal["table-4.7", "f12"] = "table-4.7"
+    """In the report's other fit, "f12", the main target pulls about four times as hard."""
+    main_target: Name | None = None
+    """Left out, the first species."""
+    species: dict[Name, TargetChanges] = Field(default_factory=dict)
+
+    line_days: Annotated[Positive, Field(le=1e8)] | None = None
+    """The fleet's yearly effort at a multiplier of 1, or in `line_days_year`."""
+    line_days_year: Year | None = None
+    """A year with recorded effort, which ties line-days to the sector's own unit."""
+    grounds: Literal["reach", "nearest-port"] = "reach"
+    """Where trips start from a port with no imported ground: wherever the by-port rule sends
+    its effort, or on reefs at most a horizon further from it than from their nearest port."""
+    min_port_days: Annotated[Number, Field(ge=0, le=30)] = 1
+
+    synthetic: SyntheticFleet = SyntheticFleet()
+    stay: Stay = Stay()
+    choice: Choice = Choice()
+    memory: Memory = Memory()
+    crowding: Crowding = Crowding()
+
+    @model_validator(mode="after")
+    def _year_has_effort(self) -> Self:
+        if self.line_days_year and not self.line_days:
+            raise ValueError("line_days_year needs line_days")
+        return self
+
+    @property
+    def anchors_avoid_zones(self) -> bool:
+        chosen = self.anchor_respects_zoning
+        return self.preset == "default" if chosen is None else chosen
+
+    @property
+    def habitat_exponent(self) -> float:
+        chosen = self.size_exponent
+        return float(self.preset == "default") if chosen is None else chosen
+
+    def targets(self, species: list[str]) -> list[Target]:
+        """The coefficients of each of the study's species."""
+        main, other = TARGETS[self.catch_terms]
+        return [
+            (main if name == (self.main_target or species[0]) else other).changed(
+                self.species.get(name, TargetChanges()).to_dict()
+            )
+            for name in species
+        ]
