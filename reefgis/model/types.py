@@ -109,6 +109,19 @@ class Fishery:
     past_zoning: Zoning  # over the historical years
     exposure: dict[str, Floats] = field(default_factory=dict)  # area name -> share of each reef
 
+    @property
+    def strata(self) -> Ints:
+        """[reef]: its place on the results' `region` axis, which is each region cut into bands.
+
+        Bands run from south to north between the latitudes that objectives name, if any.
+        """
+        cuts = self.settings.cut_latitudes
+        return self.reefs.region * (len(cuts) + 1) + np.searchsorted(cuts, self.reefs.lat, "right")
+
+    @property
+    def stratum_count(self) -> int:
+        return len(self.reefs.region_names) * (len(self.settings.cut_latitudes) + 1)
+
 
 @dataclass(frozen=True)
 class Strategy:

@@ -19,7 +19,8 @@ from reefgis.settings.base import (
     YearSpan,
 )
 from reefgis.settings.fleet import FleetSettings
-from reefgis.settings.objectives import IndicatorSettings, Objective
+from reefgis.settings.objective_checks import check_objectives
+from reefgis.settings.objectives import IndicatorSettings, Measure, Objectives
 from reefgis.settings.seasons import DAYS_IN_MONTH
 from reefgis.settings.species import Depletion, Species
 
@@ -159,7 +160,7 @@ class StudySettings(Settings):
     catastrophes: tuple[Catastrophe, ...] = ()
     fleet: FleetSettings = FleetSettings()
     indicators: IndicatorSettings = IndicatorSettings()
-    objectives: tuple[Objective, ...] = ()
+    objectives: Objectives = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -170,6 +171,14 @@ class StudySettings(Settings):
         struck = {name for catastrophe in self.catastrophes for name in catastrophe.species}
         if unknown := struck - set(self.species):
             raise ValueError(f"catastrophes name unknown species: {listed(sorted(unknown))}")
+        check_objectives(
+            self.indicators,
+            self.objectives,
+            self.species,
+            self.sectors,
+            self.history.years,
+            self.years,
+        )
         return self
 
     @property
@@ -190,4 +199,24 @@ class StudySettings(Settings):
     @property
     def reference_years(self) -> tuple[int, ...]:
         """The past years whose stock some indicator or objective is measured against."""
-        return (self.indicators.biomass_year or self.history.last_year,)
+        years = {self.indicators.biomass_year or self.history.last_year}
+        for objective in self.objectives:
+            if objective.is_biomass and objective.reference == "past":
+                years.update(self.past_years(objective))
+        return tuple(sorted(years))
+
+    @property
+    def cut_latitudes(self) -> list[float]:
+        """The latitudes at which some objective cuts the study's area, from south to north."""
+        return sorted({lat for objective in self.objectives for lat in objective.latitudes})
+
+    def past_years(self, measure: Measure) -> range:
+        """The years behind a measure's reference "past"."""
+        last = self.history.last_year
+        if measure.is_biomass:
+            year = self.indicators.biomass_year or last
+            usual = (year, year)
+        else:
+            usual = self.indicators.cpue_years or (max(last - 2, self.history.first_year + 1), last)
+        first, last = measure.past_years or usual
+        return range(first, last + 1)

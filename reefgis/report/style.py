@@ -1,0 +1,87 @@
+"""The look that all charts share, and how they are saved.
+
+Draw inside `with chart(...) as figure:`. Figures are made without pyplot, so no window opens and
+nothing changes for the caller's own charts.
+"""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from reefgis.errors import InputError
+from reefgis.files import replacing
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+GAIN, LOSS = COLOURS[:2]
+INK = "#1f2a30"
+GREY = "#6b767c"
+FAINT = "#e3e7e9"
+CHART_FORMATS = ("png", "svg", "pdf")
+PAGE_WIDTH_IN = 7.2
+
+_LOOK: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.labelcolor": INK,
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 9.5,
+    "axes.titleweight": "bold",
+    "font.size": 8.5,
+    "grid.color": FAINT,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "savefig.dpi": 170,
+    "svg.hashsalt": "reefgis",
+    "text.color": INK,
+    "text.parse_math": False,  # users' names may hold dollar signs
+    "text.usetex": False,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+}
+
+
+@contextmanager
+def chart(width_in: float = PAGE_WIDTH_IN, height_in: float = 3.2) -> Iterator[Figure]:
+    """A blank figure. What is drawn on it inside the block takes the shared look."""
+    with matplotlib.rc_context(_LOOK):
+        yield Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+def line_with_band(
+    axes: Axes, x: ArrayLike, mean: ArrayLike, low: ArrayLike, high: ArrayLike, **line: Any
+) -> None:
+    """A line, with its uncertainty shaded in the same colour."""
+    (drawn,) = axes.plot(x, mean, **line)
+    axes.fill_between(x, low, high, color=drawn.get_color(), alpha=0.16, linewidth=0)
+
+
+def chart_bytes(figure: Figure, file_format: str) -> bytes:
+    """The figure as a file's contents, in one of CHART_FORMATS."""
+    contents = io.BytesIO()
+    with matplotlib.rc_context(_LOOK), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(contents, format=file_format)
+    return contents.getvalue()
+
+
+def save_chart(figure: Figure, path: str | Path) -> None:
+    """Write the figure whole or not at all, in the format that the path's ending names."""
+    file_format = Path(path).suffix.lower().lstrip(".")
+    if file_format not in CHART_FORMATS:
+        raise InputError(f"Cannot save a chart as {path}: end its name in .png, .svg or .pdf.")
+    with replacing(path) as scratch:
+        scratch.write_bytes(chart_bytes(figure, file_format))
