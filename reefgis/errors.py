@@ -1,7 +1,11 @@
 """Errors that users are meant to read. Anything else that escapes is a bug."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_PASSWORD_IN_URL = re.compile(r"(\w:/+[^\s:/@]*:)\S*@")
+_PASSWORD_SETTING = re.compile(r"(password=)('[^']*'|[^\s&]+)", re.IGNORECASE)
 
 
 class ReefgisError(Exception):
@@ -45,3 +49,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(
         f"There is no {kind} named {name!r}.{hint} Choose from: {listed(map(repr, names), 20)}."
     )
+
+
+def without_passwords(text: str) -> str:
+    """`text` with the password of any database address in it replaced by stars."""
+    return _PASSWORD_SETTING.sub(r"\1***", _PASSWORD_IN_URL.sub(r"\1***@", text))

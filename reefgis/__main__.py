@@ -1,0 +1,3 @@
+from reefgis.cli.main import main
+
+main()

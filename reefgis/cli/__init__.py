@@ -1,0 +1,1 @@
+"""Thin commands over `Study`. Each imports what is slow to load only when it runs."""

@@ -1,0 +1,30 @@
+"""The `reefgis` program."""
+
+import io
+import os
+import sys
+
+from reefgis.cli.app import app, run_command
+from reefgis.cli.serve import serve
+from reefgis.cli.terminal import Terminal
+from reefgis.events import listening
+
+app.command(hidden=True)(serve)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Names may be in any script, and Windows would pipe them in a legacy code page.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        with listening(Terminal()):
+            failure = run_command(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return
+    if failure:
+        if failure.message:
+            print(f"Error: {failure.message}", file=sys.stderr)
+        sys.exit(failure.exit_code)

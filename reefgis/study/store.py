@@ -1,0 +1,129 @@
+"""Reads and writes a study's settings, scenarios, reefs and notes."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import delete, select, update
+
+from reefgis.db import schema
+from reefgis.db.transaction import Transaction
+from reefgis.errors import InputError, unknown_name
+from reefgis.settings.base import usable_name
+from reefgis.settings.scenario import Scenario
+from reefgis.settings.study import StudySettings
+
+
+def get_value(tx: Transaction, key: str) -> str | None:
+    return tx.execute(select(schema.study.c.value).where(schema.study.c.key == key)).scalar()
+
+
+def set_value(tx: Transaction, key: str, text: str) -> None:
+    tx.execute(delete(schema.study).where(schema.study.c.key == key))
+    tx.insert(schema.study, {"key": [key], "value": [text]})
+
+
+def load_settings(tx: Transaction) -> StudySettings:
+    source = "The study's stored settings"
+    return StudySettings.parse(_stored_json(get_value(tx, "settings"), source), source)
+
+
+def save_settings(tx: Transaction, settings: StudySettings) -> None:
+    set_value(tx, "settings", json.dumps(settings.to_dict()))
+    set_value(tx, "synthetic", json.dumps(settings.synthetic))
+
+
+def central_meridian(tx: Transaction) -> float:
+    return float(get_value(tx, "central_meridian") or 0)
+
+
+def read_reefs(tx: Transaction) -> pd.DataFrame:
+    """The reefs in order of their ids, which is the order of every array."""
+    return tx.frame(select(schema.reefs)).sort_values("reef_id", ignore_index=True)
+
+
+def add_notes(
+    tx: Transaction, topic: str, notes: Iterable[Any], plan_id: int | None = None
+) -> None:
+    for note in notes:
+        tx.insert_one(
+            schema.notes, topic=topic, plan_id=plan_id, kind=note.kind, message=note.message
+        )
+
+
+def plan_ids(tx: Transaction) -> dict[str, int]:
+    plans = schema.plans.c
+    return dict(tx.execute(select(plans.name, plans.plan_id).order_by(plans.plan_id)).all())
+
+
+def plan_id(tx: Transaction, name: str) -> int:
+    ids = plan_ids(tx)
+    if name not in ids:
+        raise unknown_name("plan", name, ids)
+    return ids[name]
+
+
+def scenario_ids(tx: Transaction) -> dict[str, int]:
+    return {row.name: row.scenario_id for row in _scenario_rows(tx)}
+
+
+def scenario_id(tx: Transaction, name: str) -> int:
+    ids = scenario_ids(tx)
+    if name not in ids:
+        raise unknown_name("scenario", name, ids)
+    return ids[name]
+
+
+def load_scenarios(tx: Transaction) -> dict[str, Scenario]:
+    """Every scenario by name, the baseline first."""
+    scenarios = {}
+    for row in _scenario_rows(tx):
+        source = f"The stored scenario {row.name!r}"
+        scenarios[row.name] = Scenario.parse(_stored_json(row.settings, source), source)
+    return scenarios
+
+
+def baseline_name(tx: Transaction) -> str:
+    for row in _scenario_rows(tx):
+        if row.is_baseline:
+            return str(row.name)
+    raise InputError("The study has no baseline. Set is_baseline on one row of `scenarios`.")
+
+
+def save_scenario(tx: Transaction, name: str, scenario: Scenario, is_baseline: bool = False) -> int:
+    """Add the scenario, or replace the settings of the one with this name."""
+    text = json.dumps(scenario.to_dict())
+    key = scenario_ids(tx).get(name)
+    if key is None:
+        check_name("scenario", name)
+        return tx.insert_one(schema.scenarios, name=name, is_baseline=is_baseline, settings=text)
+    this_one = schema.scenarios.c.scenario_id == key
+    tx.execute(update(schema.scenarios).where(this_one).values(settings=text))
+    return key
+
+
+def check_name(kind: str, name: str, taken: Iterable[str] = ()) -> None:
+    try:
+        usable_name(name)
+    except ValueError as problem:
+        raise InputError(f"{name[:60]!r} cannot name a {kind}: {problem}.") from None
+    if name in taken:
+        raise InputError(
+            f"There is already a {kind} named {name!r}. Choose another name, or remove that {kind}."
+        )
+
+
+def _scenario_rows(tx: Transaction) -> list[Any]:
+    columns = schema.scenarios.c
+    in_order = select(schema.scenarios).order_by(columns.is_baseline.desc(), columns.scenario_id)
+    return list(tx.execute(in_order))
+
+
+def _stored_json(text: str | None, source: str) -> Any:
+    try:
+        return json.loads(text or "")
+    except ValueError as problem:
+        raise InputError(
+            f"{source} cannot be read ({problem}). Undo the edit, or restore a backup."
+        ) from None
