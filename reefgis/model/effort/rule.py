@@ -1,0 +1,116 @@
+"""The protocol of an effort rule, which places one sector's effort for a batch of replicates.
+
+The simulator calls a rule in this order:
+
+    each year:  start_year, then (allocate, learn) for each month, then end_year
+    at the end: finish
+
+Months count from 0. While a quota is being solved, years are tried out on a `copy.deepcopy` of
+the rule. The copies share its `RuleSetup` and everything directly in it.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from reefgis.model.types import Fishery, Floats, Strategy
+from reefgis.settings.scenario import SectorRules
+
+
+@dataclass(frozen=True)
+class RuleSetup:
+    """What a rule is made from."""
+
+    fishery: Fishery
+    strategy: Strategy
+    sector: int
+    replicates: range
+    seed: int | None  # None in a deterministic run
+    reference_effort: float  # a year's effort at a multiplier of 1
+    usual_season: Floats  # [month], sums to 1
+    usual_share: Floats  # [port, reef]: effort with no zoning, fitted to logbooks; all sums to 1
+    # Catch per unit of effort at the start of the last historical year.
+    past_catch_rate_kg: Floats  # [replicate, species, reef]
+    # The main sector's mean retained catch over the last 12 historical years.
+    past_catch_kg: Floats  # [replicate, species, month, reef]
+
+
+@dataclass(frozen=True)
+class SectorYear:
+    """What management asks of the sector in one year."""
+
+    year: int
+    rules: SectorRules
+    yearly_effort: Floats  # [replicate], before closed seasons and zones take any away
+    season: Floats  # [replicate, month], sums to 1; drawn from the recorded years, if any
+    monthly_effort: Floats  # [replicate, month], after closed seasons and the effort they move
+    closed_share: Floats  # [reef]
+    infringement: Floats  # [reef]: the share of its effort that the closed part keeps
+
+    @property
+    def access(self) -> Floats:
+        """[reef]: the share of its usual effort that each reef keeps."""
+        return 1 - self.closed_share * (1 - self.infringement)
+
+
+class Conditions(Protocol):
+    """The fishing at the start of a month. Each array is worked out only when asked for."""
+
+    def available_kg(self) -> Floats:
+        """[replicate, species, reef], under this year's size limits and gear."""
+        ...
+
+    def catchability(self) -> Floats:
+        """[replicate, species, reef]: fishing mortality per unit of effective effort.
+
+        It includes this month's random deviate and the division by habitat, so that
+        effort * catchability * available_kg is the catch, but for depletion within the month.
+        """
+        ...
+
+
+class Landings(Protocol):
+    """What the sector took in the month just fished."""
+
+    def retained_kg(self) -> Floats:
+        """[replicate, species, reef], worked out only when asked for."""
+        ...
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A month's effort."""
+
+    nominal: Floats  # [replicate, reef], as reported; one row will do if all are the same
+    effective: Floats | None = None  # [replicate, species, reef], where it differs from nominal
+
+
+@dataclass(frozen=True)
+class PortYear:
+    """A year's catch and effort by home port.
+
+    Give `reef_shares`, and each reef's catch and effort are split by it; or give both totals.
+    """
+
+    reef_shares: Floats | None = None  # [port, reef], sums to 1 over ports
+    retained_kg: Floats | None = None  # [replicate, species, port]
+    effort: Floats | None = None  # [replicate, port], nominal
+
+
+@dataclass(frozen=True)
+class RuleResults:
+    warnings: tuple[str, ...] = ()
+    fleet: Any = None  # becomes Batch.fleet
+
+
+class EffortRule(Protocol):
+    """A replicate's effort must not depend on which other replicates share its batch."""
+
+    def start_year(self, year: SectorYear) -> None: ...
+
+    def allocate(self, month: int, conditions: Conditions) -> Effort: ...
+
+    def learn(self, month: int, landings: Landings) -> None: ...
+
+    def end_year(self) -> PortYear: ...
+
+    def finish(self) -> RuleResults: ...
