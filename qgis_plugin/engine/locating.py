@@ -1,0 +1,61 @@
+"""Finds the engine, and gives it an environment free of QGIS's own libraries."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsSettings
+
+from ..about import FOLDER
+from ..errors import EngineUnusable
+
+SETTING = "reefgis/engine"
+# `reefgis plugin install` leaves the path of its own Python in this file.
+INSTALLED_BY = FOLDER / "engine.txt"
+NEXT_STEP = "Open the reefgis panel and press “Install the engine”."
+
+_QGIS_VARIABLES = (
+    *("PYTHON", "PROJ_", "GDAL_", "OGR_", "CPL_", "GEOTIFF_", "QT_", "QGIS_", "OSGEO4W_"),
+    *("LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_", "VIRTUAL_ENV", "__PYVENV_LAUNCHER__"),
+)
+
+
+def find_engine() -> Path:
+    """The `reefgis` program, or a Python that has reefgis installed."""
+    named = os.environ.get("REEFGIS_ENGINE")
+    if named and not Path(named).is_file():
+        raise EngineUnusable(
+            f"REEFGIS_ENGINE names {named}, but there is no such program. "
+            "Correct or remove that environment variable, then restart QGIS."
+        )
+    noted = INSTALLED_BY.read_text(encoding="utf-8").strip() if INSTALLED_BY.exists() else ""
+    for candidate in (named, QgsSettings().value(SETTING, "", type=str), noted):
+        if candidate and Path(candidate).is_file():
+            return Path(candidate)
+    raise EngineUnusable(f"The reefgis engine is not installed yet. {NEXT_STEP}")
+
+
+def remember_engine(program: Path) -> None:
+    QgsSettings().setValue(SETTING, str(program))
+
+
+def serve_command(program: Path) -> list[str]:
+    if program.name.lower().startswith("python"):
+        # -P keeps the working folder off the import path.
+        return [str(program), "-P", "-c", "from reefgis.cli import main; main()", "serve"]
+    return [str(program), "serve"]
+
+
+def clean_environment(inherited: Mapping[str, str] = os.environ) -> dict[str, str]:
+    """QGIS points Python, GDAL and PROJ at its own copies, which would crash the engine's."""
+    kept = {k: v for k, v in inherited.items() if not k.upper().startswith(_QGIS_VARIABLES)}
+    roots = [inherited.get("OSGEO4W_ROOT", ""), QgsApplication.prefixPath()]
+    own = [Path(root) for root in roots if root and root not in ("/", "/usr", "/usr/local")]
+    kept["PATH"] = os.pathsep.join(
+        folder
+        for folder in kept.get("PATH", os.defpath).split(os.pathsep)
+        if folder and not any(Path(folder).is_relative_to(root) for root in own)
+    )
+    return {**kept, "PYTHONUTF8": "1"}

@@ -1,0 +1,1 @@
+"""Every EngineAlgorithm in a module of this folder is offered by the provider."""
