@@ -1,7 +1,7 @@
 """The tables as the code sees them today. Only migrations create or alter them.
 
-Shapes are in WGS 84 longitude and latitude. Tables that users may edit in QGIS have an integer
-key named `fid`. Results refer to reefs by the user's own `reef_id`.
+Shapes are in WGS 84 longitude and latitude. Integer keys are never used twice. Results refer to
+reefs by the user's own `reef_id`.
 """
 
 from typing import Any
@@ -34,6 +34,16 @@ def _run() -> Column[int]:
 
 def _plan() -> Column[int]:
     return Column("plan_id", ForeignKey("plans.plan_id", ondelete="CASCADE"), nullable=False)
+
+
+def _scenario() -> Column[int]:
+    parent = ForeignKey("scenarios.scenario_id", ondelete="CASCADE")
+    return Column("scenario_id", parent, nullable=False)
+
+
+def _assessment() -> Column[str]:
+    parent = ForeignKey("assessments.name", ondelete="CASCADE")
+    return Column("assessment", parent, nullable=False)
 
 
 def _columns(kind: Any, *names: str) -> list[Column[Any]]:
@@ -142,6 +152,16 @@ connectivity = Table(
     Column("weight", Double, nullable=False),
 )
 
+vessels = Table(
+    "vessels",
+    metadata,
+    _key(),
+    Column("name", Text, nullable=False, unique=True),
+    Column("port", Text, nullable=False),
+    *(Column(name, Double, nullable=False) for name in ("trip_days", "trips_per_year", "lines")),
+    Column("observed_trip_days", Text),
+)
+
 notes = Table(
     "notes",
     metadata,
@@ -176,6 +196,7 @@ scenarios = Table(
 plan_closures = Table(
     "plan_closures",
     metadata,
+    _key(),
     _plan(),
     Column("reef_id", Text, nullable=False),
     Column("closed_share", Double, nullable=False),
@@ -205,24 +226,26 @@ runs = Table(
     "runs",
     metadata,
     _key("run_id"),
-    Column("scenario_id", ForeignKey("scenarios.scenario_id", ondelete="CASCADE"), nullable=False),
+    _scenario(),
     Column("baseline_run_id", Integer),  # the run that it was paired with; empty for a baseline
     *_columns(Text, "finished_at", "version"),
     Column("replicates", Integer, nullable=False),
     Column("deterministic", Boolean, nullable=False),
     Column("seed", BigInteger, nullable=False),
-    Column("settings", Text, nullable=False),  # JSON: the study's and the scenario's
-    Column("input_hash", Text, nullable=False),
-    Column("input_parts", Text, nullable=False),  # JSON: each input's own hash
+    Column("synthetic", Boolean, nullable=False),  # whether the study's data are made up
     Column("stale", Boolean, nullable=False),
+    Column("input_hash", Text, nullable=False),
+    Column("settings", Text, nullable=False),  # JSON: the study's and the scenario's
+    Column("input_parts", Text, nullable=False),  # JSON: each input's own hash
     Column("warnings", Text, nullable=False),  # JSON list
 )
 
-run_plans = Table("run_plans", metadata, _run(), _plan())
+run_plans = Table("run_plans", metadata, _key(), _run(), _plan())
 
 run_arrays = Table(
     "run_arrays",
     metadata,
+    _key(),
     _run(),
     Column("name", Text, nullable=False),
     Column("arrays", LargeBinary, nullable=False),
@@ -259,6 +282,7 @@ run_reef_changes = Table(
 run_reef_years = Table(
     "run_reef_years",
     metadata,
+    _key(),
     _run(),
     *_columns(Text, "species", "reef_id"),
     Column("year", Integer),
@@ -268,46 +292,217 @@ run_reef_years = Table(
 run_biomass = Table(
     "run_biomass",
     metadata,
+    _key(),
     _run(),
     Column("species", Text),
     Column("year", Integer),
     Column("historical", Boolean),
-    *_with(BAND, *BIOMASS, *SHARES_OF_UNFISHED[:3]),
+    *_with(BAND, *BIOMASS, *SHARES_OF_UNFISHED[:3], "spawning_change_pct"),
 )
 
 run_catch = Table(
     "run_catch",
     metadata,
+    _key(),
     _run(),
     *_columns(Text, "species", "sector"),
     Column("year", Integer),
     Column("historical", Boolean),
     *_with(BAND, "retained_kg", "released_kg", "effort", "cpue", "catch_share"),
+    *_with(BAND, "catch_change_pct", "cpue_change_pct"),
     Column("recorded_cpue", Double),
 )
 
 run_indicators = Table(
     "run_indicators",
     metadata,
+    _key(),
     _run(),
     *_columns(Text, "species", "indicator"),
+    Column("reference", Text),  # what it is a ratio to
     *_columns(Double, "mean", "p05", "p95"),
 )
 
 run_objectives = Table(
     "run_objectives",
     metadata,
+    _key(),
     _run(),
-    *_columns(Text, "objective", "species"),
-    *_columns(Double, "mean", "chance", "required_chance"),
+    *_columns(Text, "objective", "species", "description"),
+    *_columns(Double, "mean", "p05", "p95", "chance", "required_chance"),
     Column("met", Boolean),
 )
 
 run_ports = Table(
     "run_ports",
     metadata,
+    _key(),
     _run(),
     *_columns(Text, "species", "sector", "port"),
     Column("year", Integer),
     *_with(BAND, "retained_kg", "effort", "cpue", "catch_share"),
+    *_columns(Double, "catch_change_pct", "effort_change_pct"),
+)
+
+run_transitions = Table(
+    "run_transitions",
+    metadata,
+    _key(),
+    _run(),
+    *_columns(Text, "species", "sector"),
+    Column("dip_share", Double),
+    *_columns(Integer, "dip_year", "recovery_years"),
+    *_columns(Double, "shortfall_years", "long_run_change_pct", "catch_cv", "biomass_cv"),
+    Column("collapse_chance", Double),
+)
+
+sensitivity = Table(
+    "sensitivity",
+    metadata,
+    _key(),
+    _scenario(),
+    *_columns(Text, "variant", "factor", "species", "measure"),
+    Column("change_pct", Double),
+    Column("rank", Integer),
+    Column("input_hash", Text),
+)
+
+# Results of the `vessels` effort rule. Here `synthetic` is about the fleet.
+
+FLEET_MEASURES = (
+    *("trips", "days_at_sea", "line_days", "lost_line_days", "distance_km", "catch_kg"),
+    *("kg_per_line_day", "line_days_change_pct", "distance_change_pct", "catch_change_pct"),
+    "cpue_change_pct",
+)
+
+run_vessels = Table(
+    "run_vessels",
+    metadata,
+    _key(),
+    _run(),
+    *_columns(Text, "vessel", "port", "species"),
+    Column("synthetic", Boolean),
+    *_columns(Double, *FLEET_MEASURES),
+)
+
+run_fleet_ports = Table(
+    "run_fleet_ports",
+    metadata,
+    _key(),
+    _run(),
+    *_columns(Text, "port", "species"),
+    Column("year", Integer),  # empty for the mean of the final window
+    Column("synthetic", Boolean),
+    Column("vessels", Integer),
+    *_columns(Double, *FLEET_MEASURES),
+)
+
+run_port_reefs = Table(
+    "run_port_reefs",
+    metadata,
+    _key(),
+    _run(),
+    *_columns(Text, "port", "reef_id"),
+    Column("synthetic", Boolean),
+    *_columns(Double, "line_days", "line_days_change"),
+)
+
+run_trips = Table(
+    "run_trips",
+    metadata,
+    _key(),
+    Column("geom", Geometry("LINESTRING")),
+    _run(),
+    *_columns(Text, "vessel", "port"),
+    Column("synthetic", Boolean),
+    Column("start_date", Text),
+    *_columns(Integer, "days", "reefs"),
+    Column("distance_km", Double),
+)
+
+# Results of the companion methods: quotas, movement fits and reserve transients
+
+assessments = Table(
+    "assessments",
+    metadata,
+    _key(),
+    Column("name", Text, nullable=False, unique=True),
+    Column("method", Text, nullable=False),
+    *_columns(Text, "finished_at", "version", "settings", "summary", "result"),
+)
+
+assessment_estimates = Table(
+    "assessment_estimates",
+    metadata,
+    _key(),
+    _assessment(),
+    *_columns(Text, "quantity", "subject"),
+    *_columns(Double, "estimate", "standard_error", "low", "high"),
+    Column("note", Text),
+)
+
+quota_regions = Table(
+    "quota_regions",
+    metadata,
+    _key(),
+    Column("geom", Geometry("MULTIPOLYGON")),
+    _assessment(),
+    Column("region", Text),
+    *_columns(Double, "habitat_ha", "fish", "catch"),
+    *_with(BAND, "quota"),
+)
+
+quota_curves = Table(
+    "quota_curves",
+    metadata,
+    _key(),
+    _assessment(),
+    Column("quantity", Text),
+    *_columns(Double, "fishing_mortality", "median", "p05", "p95"),
+)
+
+movement_rates = Table(
+    "movement_rates",
+    metadata,
+    _key(),
+    _assessment(),
+    Column("recruitment_sd", Double),
+    Column("region", Text),
+    Column("age", Integer),
+    *_columns(Double, "net_rate", "low", "high"),
+)
+
+fitted_values = Table(
+    "fitted_values",
+    metadata,
+    _key(),
+    _assessment(),
+    *_columns(Text, "quantity", "subject"),
+    Column("year", Integer),
+    Column("item", Text),
+    *_columns(Double, "observed", "fitted"),
+)
+
+transient_years = Table(
+    "transient_years",
+    metadata,
+    _key(),
+    _assessment(),
+    Column("scenario", Text),
+    Column("compensation", Double),
+    Column("year", Integer),
+    *_columns(Double, "catch", "cpue", "biomass", "open_biomass", "reserve_biomass"),
+    Column("collapsed_share", Double),
+)
+
+transient_reefs = Table(
+    "transient_reefs",
+    metadata,
+    _key(),
+    Column("geom", Geometry("POINT")),
+    _assessment(),
+    Column("reef_id", Text),
+    *_columns(Double, "area_share", "closed_share"),
+    Column("first_closed_year", Integer),
+    *_columns(Double, "biomass", "catch"),
 )
