@@ -1,0 +1,22 @@
+"""What a reader repaired, dropped or assumed, kept so that users can be told."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from reefgis import events
+
+
+class Note(NamedTuple):
+    kind: Literal["repaired", "dropped", "assumed"]
+    message: str
+
+
+def announce(notes: Iterable[Note]) -> None:
+    """Pass each note on as a warning."""
+    for note in dict.fromkeys(notes):
+        events.warn(note.message)
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "1 reef" or "3,806 reefs"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
