@@ -103,6 +103,7 @@ plans = Table(
     Column("name", Text, nullable=False, unique=True),
     Column("on_plan_id", ForeignKey("plans.plan_id")),  # whose zones this plan also holds
     Column("source", Text),
+    Column("closures_key", Text),  # what plan_closures was made from; emptied by an edit
 )
 
 zones = Table(
@@ -232,7 +233,6 @@ runs = Table(
     Column("replicates", Integer, nullable=False),
     Column("deterministic", Boolean, nullable=False),
     Column("seed", BigInteger, nullable=False),
-    Column("synthetic", Boolean, nullable=False),  # whether the study's data are made up
     Column("stale", Boolean, nullable=False),
     Column("input_hash", Text, nullable=False),
     Column("settings", Text, nullable=False),  # JSON: the study's and the scenario's

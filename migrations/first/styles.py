@@ -1,0 +1,7 @@
+"""Default styles."""
+
+from sqlalchemy import Connection
+
+
+def create(connection: Connection) -> None:
+    pass

@@ -1,0 +1,95 @@
+"""What differs between GeoPackage and PostGIS, as one interface."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Engine, Table
+from sqlalchemy.exc import DBAPIError
+
+from reefgis.errors import BusyError, InputError, ReefgisError
+
+
+class QueryResult(NamedTuple):
+    """The answer to a user's SQL. Shapes are WKB."""
+
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+    changed: int = 0  # the rows that a writing statement touched
+
+
+class Backend(ABC):
+    """One study's storage. Nothing is opened until a transaction begins."""
+
+    label: str  # where the study is, fit to show: it holds no password
+    schema: str | None = None
+    engine: Engine
+    driver_error: type[Exception]
+
+    def __init__(self, wait_s: float) -> None:
+        self.wait_s = wait_s
+
+    @abstractmethod
+    def transaction(self, write: bool) -> AbstractContextManager[Connection]:
+        """One snapshot to read, or the study's only writer. Commits unless the block fails."""
+
+    @abstractmethod
+    def creating(self) -> AbstractContextManager[Connection]:
+        """A writer on an empty study, which others see only once the block has ended well."""
+
+    @abstractmethod
+    def stored_format(self, connection: Connection) -> str | None:
+        """The study's format, or None if what is there is not a study."""
+
+    @abstractmethod
+    def insert_rows(
+        self, connection: Connection, table: Table, names: Sequence[str], rows: Iterable[Any]
+    ) -> None:
+        """Write many rows of values that are ready for the driver."""
+
+    @abstractmethod
+    def query(self, sql: str, write: bool) -> QueryResult:
+        """Run one statement of a user's. Without `write`, the database refuses any change."""
+
+    @abstractmethod
+    def reclaim_space(self) -> None:
+        """Give the space of deleted rows back."""
+
+    @abstractmethod
+    def explain(self, error: Any) -> BaseException:
+        """The plain message for one of the driver's errors."""
+
+    @contextmanager
+    def plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except DBAPIError as error:
+            raise self.explain(error.orig) from None
+        except self.driver_error as error:
+            raise self.explain(error) from None
+
+    def busy(self) -> BusyError:
+        return BusyError(
+            f"The study {self.label} is busy: another program is using it, and we waited up to "
+            f"{self.wait_s:g} s. Nothing was changed. Let the other run finish, or save the "
+            "edits in QGIS, and try again."
+        )
+
+    def full(self) -> ReefgisError:
+        return ReefgisError(
+            f"The disk that holds {self.label} is full. Nothing was changed. Free some space, "
+            "and try again."
+        )
+
+    def only_reading(self) -> InputError:
+        return InputError(
+            "This statement would do more than read the study, so the database refused it. "
+            "To change the study on purpose, add --write."
+        )
+
+    def several_statements(self) -> InputError:
+        return InputError("Give one SQL statement at a time. Nothing was changed.")
+
+    def refused(self, cause: str) -> InputError:
+        return InputError(f"The database of {self.label} refused a statement: {cause}")

@@ -1,0 +1,238 @@
+"""A study in one GeoPackage file, through Python's own sqlite3."""
+
+import os
+import sqlite3
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection, NullPool, Table, create_engine
+
+from reefgis.db import geopackage_layers as layers
+from reefgis.db.backend import Backend, QueryResult
+from reefgis.db.geometry import is_geopackage_blob, wkb_of
+from reefgis.db.migrating import VERSION_TABLE
+from reefgis.errors import InputError, ReefgisError
+
+CACHE_KIB = 256_000  # a write that fits in the cache shuts readers out only while it commits
+WRITING = {sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE}
+# Each of these reaches outside the study's file, or outside the statement's one transaction.
+ESCAPING = {sqlite3.SQLITE_ATTACH, sqlite3.SQLITE_TRANSACTION, sqlite3.SQLITE_SAVEPOINT}
+DESCRIBING_PRAGMAS = {
+    *("table_info", "table_xinfo", "table_list", "index_list", "index_info", "foreign_key_list"),
+    *("integrity_check", "quick_check", "foreign_key_check"),
+}
+
+
+class GeoPackage(Backend):
+    driver_error = sqlite3.Error
+
+    def __init__(self, path: Path, wait_s: float) -> None:
+        super().__init__(wait_s)
+        self.label = str(path)
+        self.path = path.expanduser().absolute()
+        # With no pool, no handle stays open to stop the file from being moved or deleted.
+        self.engine = create_engine("sqlite://", creator=self.connect, poolclass=NullPool)
+
+    def connect(self, mode: str = "rw") -> sqlite3.Connection:
+        address = "file://" + self.path.as_uri().removeprefix("file:").removeprefix("//")
+        if self.path.drive.startswith("\\\\"):  # SQLite wants a network share's host in the path
+            address = address.replace("file://", "file:////", 1)
+        driver = sqlite3.connect(
+            f"{address}?mode={mode}", uri=True, timeout=self.wait_s, isolation_level=None
+        )
+        driver.execute("PRAGMA foreign_keys = ON")
+        layers.add_index_functions(driver)
+        # Python looks for Ctrl-C only while it runs Python, so give it some during long queries.
+        driver.set_progress_handler(lambda: None, 200_000)
+        return driver
+
+    @contextmanager
+    def transaction(self, write: bool) -> Iterator[Connection]:
+        with self.plain_errors(), self.engine.begin() as connection:
+            driver = _driver(connection)
+            self._begin(driver, write)
+            written: set[str] = set()
+
+            def note_writes(action: int, table: str | None, *_: str | None) -> int:
+                if action in WRITING and table:
+                    written.add(table)
+                return sqlite3.SQLITE_OK
+
+            if write:
+                driver.set_authorizer(note_writes)
+            yield connection
+            if written:
+                layers.refresh(driver, set(written))
+
+    def _begin(self, driver: sqlite3.Connection, write: bool) -> None:
+        """Wait for the lock in short steps, as SQLite's own wait is deaf to Ctrl-C."""
+        deadline = time.monotonic() + self.wait_s
+        driver.execute("PRAGMA busy_timeout = 200")
+        while True:
+            try:
+                driver.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                driver.execute("SELECT count(*) FROM sqlite_master").fetchall()
+                break
+            except sqlite3.OperationalError as error:
+                driver.rollback()
+                if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+        driver.execute(f"PRAGMA busy_timeout = {round(self.wait_s * 1000)}")
+        driver.execute(f"PRAGMA cache_size = -{CACHE_KIB}" if write else "PRAGMA query_only = ON")
+
+    @contextmanager
+    def creating(self) -> Iterator[Connection]:
+        final = self.path
+        if final.suffix.lower() != ".gpkg":
+            raise InputError(
+                f"A study is a file ending in .gpkg or a postgresql:// URL, and {self.label} is "
+                "neither. Add .gpkg to the name."
+            )
+        with self._file_errors():
+            if os.path.lexists(final):
+                raise FileExistsError
+            scratch = tempfile.TemporaryDirectory(dir=final.parent, prefix=".reefgis-")
+        with scratch as folder:
+            draft = self.path = Path(folder) / "study.gpkg"
+            try:
+                with self.plain_errors(), closing(self.connect("rwc")) as driver:
+                    driver.execute("PRAGMA auto_vacuum = INCREMENTAL")
+                with self.transaction(write=True) as connection:
+                    yield connection
+            finally:
+                self.path = final
+            with self._file_errors():
+                _publish(draft, final)
+
+    @contextmanager
+    def _file_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except FileExistsError:
+            raise InputError(
+                f"{self.label} already exists, and a study is never overwritten. Choose another "
+                "name, or delete that file first."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"Cannot create {self.label}: {error.strerror}. Check that its folder exists, "
+                "has space, and may be written to."
+            ) from None
+
+    def stored_format(self, connection: Connection) -> str | None:
+        run = connection.exec_driver_sql
+        find = "SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?"
+        if not run(find, (VERSION_TABLE,)).scalar():
+            return None
+        return run(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
+
+    def insert_rows(
+        self, connection: Connection, table: Table, names: Sequence[str], rows: Iterable[Any]
+    ) -> None:
+        columns = ", ".join(map(layers.quoted, names))
+        marks = ", ".join("?" * len(names))
+        insert = f"INSERT INTO {layers.quoted(table.name)} ({columns}) VALUES ({marks})"
+        _driver(connection).executemany(insert, rows)
+
+    def query(self, sql: str, write: bool) -> QueryResult:
+        # Opened read-only, the file itself cannot change, whatever the statement.
+        with self.plain_errors(), closing(self.connect("rw" if write else "ro")) as driver:
+            self._begin(driver, write)
+            driver.set_authorizer(_confine_to_study)
+            try:
+                cursor = driver.execute(sql)
+                rows = [tuple(map(_unwrapped, row)) for row in cursor]
+            except sqlite3.Error as error:
+                raise self._explain_query(error, write) from None
+            driver.set_authorizer(None)
+            if write:
+                layers.refresh(driver)
+            driver.commit()
+            columns = [column[0] for column in cursor.description or ()]
+            return QueryResult(columns, rows, max(cursor.rowcount, 0))
+
+    def _explain_query(self, error: sqlite3.Error, write: bool) -> BaseException:
+        if "one statement at a time" in str(error):
+            return self.several_statements()
+        if _code(error) == sqlite3.SQLITE_AUTH or "within a transaction" in str(error):
+            return InputError(
+                "ATTACH, VACUUM, PRAGMA settings and transaction commands are not allowed here. "
+                "A statement runs in one transaction, on this study only."
+            )
+        if _code(error) == sqlite3.SQLITE_READONLY and not write:
+            return self.only_reading()
+        return self.explain(error)
+
+    def reclaim_space(self) -> None:
+        # Unlike VACUUM, this needs no room for a second copy, and its time is that of the gap.
+        with self.plain_errors(), closing(self.connect()) as driver:
+            driver.executescript("PRAGMA incremental_vacuum")
+
+    def explain(self, error: Any) -> BaseException:
+        match _code(error):
+            case sqlite3.SQLITE_INTERRUPT:
+                return KeyboardInterrupt()
+            case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
+                return self.busy()
+            case sqlite3.SQLITE_FULL:
+                return self.full()
+            case sqlite3.SQLITE_CANTOPEN if not os.path.lexists(self.path):
+                return InputError(
+                    f"There is no study at {self.label}. Check the path, or make one with "
+                    "`reefgis init` or `reefgis demo`."
+                )
+            case sqlite3.SQLITE_NOTADB:
+                return InputError(
+                    f"{self.label} is not a reefgis study: it is not a GeoPackage. Give the "
+                    ".gpkg file that `reefgis init` made."
+                )
+            case sqlite3.SQLITE_CORRUPT:
+                return InputError(
+                    f"{self.label} is damaged ({error}). It may have been copied while in use, or "
+                    "only in part. Copy it again, or go back to a backup."
+                )
+            case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_PERM:
+                return InputError(
+                    f"Cannot use {self.label}: {error}. Check that it is a file, and that you may "
+                    "write to it and to its folder."
+                )
+            case sqlite3.SQLITE_IOERR:
+                return ReefgisError(
+                    f"Cannot read or write {self.label}: {error}. Nothing was changed. Check "
+                    "that its disk has space and is still connected."
+                )
+        return self.refused(str(error))
+
+
+def _driver(connection: Connection) -> Any:
+    return connection.connection.driver_connection
+
+
+def _code(error: Any) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+def _unwrapped(value: Any) -> Any:
+    return wkb_of(value) if is_geopackage_blob(value) else value
+
+
+def _confine_to_study(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
+    # GDAL's spatial indexes read the page size; no PRAGMA without an argument sets anything.
+    sets = action == sqlite3.SQLITE_PRAGMA and argument is not None
+    if action in ESCAPING or (sets and str(name).lower() not in DESCRIBING_PRAGMAS):
+        return sqlite3.SQLITE_DENY
+    return sqlite3.SQLITE_OK
+
+
+def _publish(draft: Path, final: Path) -> None:
+    """Give a finished file its name, unless that name has been taken meanwhile."""
+    try:
+        final.hardlink_to(draft)
+    except OSError:  # also where the drive has no hard links
+        if os.path.lexists(final):
+            raise FileExistsError from None
+        draft.rename(final)
