@@ -1,0 +1,287 @@
+"""Puts a comparison's numbers into words that can be read aloud."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from reefgis.analysis.changes import Row
+from reefgis.analysis.wording import (
+    SMALLEST_CHANGE_PCT,
+    capitalised,
+    counted,
+    joined,
+    moves,
+    percent,
+    signed,
+    span,
+    weight,
+)
+from reefgis.settings.objectives import ALL_SECTORS
+
+Facts = dict[str, Any]
+WIDTH = 79
+SYNTHETIC_LABEL = "SYNTHETIC DATA: these results describe no real place."
+_LOSERS_NAMED = 3
+_ENOUGH_REPLICATES = 20
+
+
+def summary(facts: Facts) -> str:
+    blocks = [_wrapped(f'"{facts["scenario"]}" compared with "{facts["baseline"]}"')]
+    if facts["synthetic"]:
+        blocks[0] += "\n" + SYNTHETIC_LABEL
+    blocks += [_wrapped(headline(facts)), _table(facts), _wrapped(uncertainty(facts))]
+    for section in sections(facts):
+        points = (_wrapped(point, "- ") for point in section["points"])
+        blocks.append("\n".join([section["title"], *points]))
+    return "\n\n".join(blocks)
+
+
+def sections(facts: Facts) -> list[dict[str, Any]]:
+    """What follows the table of changes, as titles with their points."""
+    points = {
+        "The first years": _first_years(facts),
+        "Who bears the loss, in the long run": _losers(facts),
+        "Risk": _risks(facts),
+        "Objectives": _objectives(facts),
+        "Warnings": facts["warnings"],
+        "Assumptions": facts["assumptions"],
+    }
+    found = [{"title": title, "points": list(lines)} for title, lines in points.items()]
+    return [section for section in found if section["points"]]
+
+
+def headline(facts: Facts) -> str:
+    return f"{measures_taken(facts)} {long_run_finding(facts)}"
+
+
+def measures_taken(facts: Facts) -> str:
+    """How much is closed, and which other levers differ from the baseline's."""
+    sentences = list(_closure(facts))
+    if facts["levers"]:
+        sentences.append(f"Other changes: {'; '.join(facts['levers'])}.")
+    return " ".join(sentences)
+
+
+def long_run_finding(facts: Facts) -> str:
+    if not any(row["change_pct"] or row["gain_share"] for row in facts["changes"]):
+        return "Nothing changes for fish or fishers."
+    clauses = []
+    for species, label in facts["species"].items():
+        stock = find(facts["changes"], species, None, "spawning_biomass", "long_run")
+        catch = find(facts["changes"], species, ALL_SECTORS, "catch", "long_run")
+        parts = [
+            f"{subject} {moves(row['change_pct'])}"
+            for subject, row in ((f"{label} spawning stock", stock), ("its catch", catch))
+            if row["change_pct"] is not None
+        ]
+        clauses += [joined(parts)] if parts else []
+    return f"In the long run ({span(facts['periods']['long_run'])}), {'; '.join(clauses)}."
+
+
+def find(rows: list[Row], species: str, sector: str | None, *rest: str) -> Row:
+    """The row with this species and sector and, where given, quantity and period."""
+    wanted = dict(zip(("species", "sector", "quantity", "period"), (species, sector, *rest)))  # noqa: B905
+    return next(row for row in rows if wanted.items() <= row.items())
+
+
+def _closure(facts: Facts) -> Iterator[str]:
+    closed = facts["closed"]
+    now, before = closed["share"], closed["baseline_share"]
+    by_sector = {name: f"{share:.1%}" for name, share in closed["by_sector"].items()}
+    to_whom = f" to {facts['main_sector']} fishing" if len(set(by_sector.values())) > 1 else ""
+    reefs = [
+        f"{counted(closed[key], 'reef')} with {word} protection"
+        for key, word in (("reefs_more_closed", "more"), ("reefs_less_closed", "less"))
+        if closed[key]
+    ]
+    if reefs:
+        digits = 2 if abs(now - before) < 0.001 else 1
+        yield (
+            f"{now:.{digits}%} of the reef is closed{to_whom}, against {before:.{digits}%} in the "
+            f"baseline ({joined(reefs)})."
+        )
+    else:
+        yield f"{now:.1%} of the reef is closed{to_whom}, as in the baseline."
+    for name, share in by_sector.items():
+        was = f"{closed['baseline_by_sector'][name]:.1%}"
+        if share not in (by_sector[facts["main_sector"]], was):
+            yield f"To {name} fishing {share} is closed, against {was}."
+    yearly = closed["yearly_share"]
+    if max(yearly) - min(yearly) >= 0.001:
+        yield f"The zones change over the years, from {yearly[0]:.1%} in {facts['years'][0]}."
+
+
+def table_rows(facts: Facts, species: str) -> Iterator[tuple[str, Row, Row]]:
+    """Each line of a species' table of changes: its label, then the rows for soon and later."""
+    lines: list[tuple[str, str | None, str]] = [
+        ("Spawning stock", None, "spawning_biomass"),
+        ("Whole stock", None, "total_biomass"),
+    ]
+    if len(facts["sectors"]) > 1:
+        lines.append(("Catch, all sectors", ALL_SECTORS, "catch"))
+    for sector, label in facts["sectors"].items():
+        lines += [(f"{label} catch", sector, "catch"), (f"{label} catch rate", sector, "cpue")]
+    for label, sector, quantity in lines:
+        soon, later = (
+            find(facts["changes"], species, sector, quantity, period) for period in facts["periods"]
+        )
+        if any(row["change_pct"] is not None or row["gain_share"] for row in (soon, later)):
+            yield label, soon, later
+
+
+def change_range(facts: Facts, row: Row) -> str:
+    """Such as "(-21 to -15)", or nothing where there is no range."""
+    if facts["replicates"] == 1 or row["change_pct_p05"] is None:
+        return ""
+    low, high = (signed(row[f"change_pct_{end}"]).rstrip("%") for end in ("p05", "p95"))
+    return f"({low} to {high})"
+
+
+def baseline_weight(row: Row) -> str:
+    return "" if row["baseline"] is None or row["quantity"] == "cpue" else weight(row["baseline"])
+
+
+def _table(facts: Facts) -> str:
+    def cell(row: Row) -> str:
+        return f"{signed(row['change_pct']):>6} {change_range(facts, row)}"
+
+    soon, later = (span(years) for years in facts["periods"].values())
+    last = "" if facts["relative"] else "Baseline"
+    rows = [("Change from the baseline", f"Soon, {soon}", f"Long run, {later}", last)]
+    for species, label in facts["species"].items():
+        rows.append((label, "", "", ""))
+        for name, early, late in table_rows(facts, species):
+            rows.append((f"  {name}", cell(early), cell(late), baseline_weight(late)))
+    widths = [max(len(row[column]) for row in rows) for column in range(4)]
+    widths[0] = min(widths[0], WIDTH - sum(widths[1:]) - 3)
+    gap = " " * min(3, (WIDTH - sum(widths)) // 3)
+    lines = []
+    for name, *cells, amount in rows:
+        if len(name) > widths[0]:
+            lines += [_wrapped(name)]
+            name = ""
+        padded = (text.ljust(width) for text, width in zip([name, *cells], widths, strict=False))
+        lines += [gap.join([*padded, amount.rjust(widths[3])]).rstrip()]
+    return "\n".join(line for line in lines if line)
+
+
+def uncertainty(facts: Facts) -> str:
+    count = facts["replicates"]
+    if facts["deterministic"]:
+        return (
+            "This is one run with no chance in it, so it shows no uncertainty. For ranges and "
+            "risks, run it with 100 replicates."
+        )
+    if count == 1:
+        return "This is a single replicate, so it shows no range. Run 100 to see one."
+    rough = ", too few for a firm range" if count < _ENOUGH_REPLICATES else ""
+    return (
+        f"Brackets hold 9 in 10 of {count:,} simulated futures{rough}. They cover good and bad "
+        "years, not errors in the assumptions."
+    )
+
+
+def _first_years(facts: Facts) -> Iterator[str]:
+    for species, label in facts["species"].items():
+        row = find(facts["transitions"], species, ALL_SECTORS)
+        if 100 * row["dip_share"] < SMALLEST_CHANGE_PCT:
+            continue
+        first, last = facts["years"][0], facts["years"][-1]
+        recovery = f"has not recovered by {last}"
+        if (years := row["recovery_years"]) is not None:
+            recovery = f"recovers in {first + years}, after {counted(years, 'year')}"
+        lost = row["shortfall_years"]
+        loss = f"{lost:.1f} years" if lost >= 0.95 else f"{percent(100 * lost)} of one year"
+        loss += "' catch" if lost >= 0.95 else "'s catch"
+        yield (
+            f"{label}: catch is at worst {percent(100 * row['dip_share'])} below the baseline, in "
+            f"{row['dip_year']}, and {recovery}. The shortfall adds up to {loss}."
+        )
+
+
+def losers(facts: Facts, species: str) -> list[Row]:
+    """The ports and sectors that lose catch in the long run, those that lose most first."""
+    rows = [
+        row
+        for row in facts["ports"]
+        if (row["species"], row["period"]) == (species, "long_run")
+        and (row["change_pct"] or 0) <= -SMALLEST_CHANGE_PCT
+    ]
+    return sorted(rows, key=lambda row: -row["loss_share"])
+
+
+def _losers(facts: Facts) -> Iterator[str]:
+    for species, label in facts["species"].items():
+        rows = losers(facts, species)
+        named = [_loser(facts, row) for row in rows[:_LOSERS_NAMED]]
+        worst = min(
+            (row for row in rows if row["loss_share"] >= 0.01),
+            key=lambda row: round(row["change_pct"]),
+            default=None,
+        )
+        if named:
+            text = f"{label}: most is lost by {joined(named)}."
+            if worst and worst not in rows[:_LOSERS_NAMED]:
+                text += f" Hardest hit for its size is {_loser(facts, worst)}."
+            yield text
+
+
+def _loser(facts: Facts, row: Row) -> str:
+    who = row["port"] + (f" {row['sector']}" if len(facts["sectors"]) > 1 else "")
+    lost = "" if facts["relative"] else f", {weight(row['baseline'] - row['scenario'])} a year"
+    return f"{who} ({signed(row['change_pct'])}{lost})"
+
+
+def _risks(facts: Facts) -> Iterator[str]:
+    rows = {
+        label: find(facts["transitions"], species, ALL_SECTORS)
+        for species, label in facts["species"].items()
+    }
+    collapse = f"under {100 * facts['collapse_share']:g}% of unfished by {facts['years'][-1]}"
+    at_risk = {
+        k: r for k, r in rows.items() if r["collapse_chance"] or r["baseline_collapse_chance"]
+    }
+    if not at_risk:
+        where = "this run" if facts["replicates"] == 1 else "any simulated future"
+        yield f"No stock collapses ({collapse}) in {where}."
+    for label, row in at_risk.items():
+        now, before = row["collapse_chance"], row["baseline_collapse_chance"]
+        if facts["replicates"] == 1:
+            runs = ("the baseline only", "this scenario only", "both runs")
+            yield f"{label} collapses ({collapse}) in {runs[int(now + now * before)]}."
+        else:
+            yield f"{label} collapses ({collapse}) in {now:.0%} of futures (baseline {before:.0%})."
+    swings = [
+        f"{percent(100 * row['catch_cv'])} for {label} "
+        f"(baseline {percent(100 * row['baseline_catch_cv'])})"
+        for label, row in rows.items()
+        if row["catch_cv"] is not None and row["baseline_catch_cv"] is not None
+    ]
+    if swings:
+        yield f"Steadiness: yearly catch strays from its mean by about {joined(swings)}."
+
+
+def _objectives(facts: Facts) -> Iterator[str]:
+    rows = [row for row in facts["objectives"] if row["met"] is not None]
+    if not rows:
+        return
+    turned: dict[bool, list[str]] = {True: [], False: []}
+    for row in rows:
+        before = row["baseline_chance"]
+        if before is not None and (before >= row["required_chance"]) != row["met"]:
+            turned[row["met"]].append(f"{row['objective']} ({facts['species'][row['species']]})")
+    text = f"{sum(row['met'] for row in rows)} of {len(rows)} are met"
+    yield text + ("." if any(turned.values()) else ", the same ones as in the baseline.")
+    for met, lead in ((True, "newly met"), (False, "no longer met")):
+        if turned[met]:
+            yield f"{capitalised(lead)}: {'; '.join(turned[met])}."
+
+
+def _wrapped(text: str, bullet: str = "") -> str:
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_on_hyphens=False,
+    )

@@ -1,0 +1,53 @@
+"""Means, bands and paired changes. Replicates are the first axis, and NaN means undefined."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reefgis.model.types import Floats
+
+BAND = ("", "_p05", "_p95")
+"""The endings of the three columns that hold a mean and its band."""
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
+    """`top / bottom`, undefined where there is nothing to divide by."""
+    top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
+    return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom > 0)
+
+
+def defined_mean(values: Floats, axis: int = 0) -> Floats:
+    """The mean of the values that are defined."""
+    defined = ~np.isnan(values)
+    return ratio(np.where(defined, values, 0).sum(axis), defined.sum(axis))
+
+
+def band(values: Floats) -> Floats:
+    """[BAND, ...]: the mean, 5th and 95th percentile of the replicates that are defined."""
+    # np.nanpercentile loops in Python, and warns of every column with no values.
+    ordered = np.sort(values, axis=0)
+    last = np.maximum((~np.isnan(values)).sum(axis=0, keepdims=True) - 1, 0)
+    percentiles = []
+    for position in (0.05 * last, 0.95 * last):
+        low = np.take_along_axis(ordered, np.floor(position).astype(int), axis=0)
+        high = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=0)
+        percentiles.append((low + (high - low) * (position % 1))[0])
+    return np.stack([defined_mean(values), *percentiles])
+
+
+def change_pct(values: ArrayLike, baseline: ArrayLike) -> Floats:
+    return 100 * ratio(np.subtract(values, baseline), baseline)
+
+
+def change_band(values: Floats, baseline: Floats) -> Floats:
+    """[BAND, ...]: the change in the mean, and the band of each replicate's own change, in %."""
+    changes = band(change_pct(values, baseline))
+    changes[0] = change_pct(defined_mean(values), defined_mean(baseline))
+    return changes
+
+
+def plain(values: ArrayLike) -> Any:
+    """A number or nested lists fit for JSON, with None for what is undefined."""
+    array = np.asarray(values, float)
+    return np.where(np.isfinite(array), array.astype(object), None).tolist()  # type: ignore[call-overload]
