@@ -1,0 +1,44 @@
+"""A chart in the panel. Resting the pointer on it gives that year's values."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any
+
+from qgis.PyQt.QtCore import QEvent, QRectF
+from qgis.PyQt.QtGui import QPainter
+from qgis.PyQt.QtWidgets import QToolTip, QWidget
+
+from ..charts import Chart
+from ..wording import amount
+
+
+class ChartView(QWidget):
+    def __init__(self, height_in_lines: int = 13) -> None:
+        super().__init__()
+        self.chart: Chart | None = None
+        self.setFixedHeight(height_in_lines * self.fontMetrics().height())
+        self.hide()
+
+    def show_chart(self, chart: Chart | None) -> None:
+        self.chart = chart
+        self.setVisible(chart is not None)
+        self.update()
+
+    def paintEvent(self, event: Any) -> None:
+        if self.chart:
+            painter = QPainter(self)
+            painter.fillRect(self.rect(), self.palette().base())
+            area = QRectF(self.rect()).adjusted(8, 6, -4, -4)
+            self.chart.paint(painter, area, self.palette().text().color())
+            painter.end()
+
+    def event(self, event: Any) -> bool:
+        if event.type() != QEvent.Type.ToolTip or not self.chart:
+            return bool(super().event(event))
+        left = 3 * self.fontMetrics().height()
+        across = min(max((event.pos().x() - left) / (self.width() - 1.5 * left), 0), 1)
+        index = round(across * (len(self.chart.years) - 1))
+        lines = [f"{escape(x.name)}: {amount(x.mean[index])}" for x in self.chart.lines]
+        QToolTip.showText(event.globalPos(), "<br>".join([f"<b>{self.chart.years[index]}</b>", *lines]))
+        return True
