@@ -7,7 +7,17 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from reefgis.settings.base import Name, NonNegative, Number, Positive, Settings, Share, Whole, Year
+from reefgis.settings.base import (
+    Latitude,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Settings,
+    Share,
+    Whole,
+    Year,
+)
 
 MAX_VESSELS = 5_000
 MAX_TRIP_DAYS = 120
@@ -118,6 +128,8 @@ class SyntheticFleet(Settings):
 
     vessels: Annotated[Whole, Field(ge=1, le=MAX_VESSELS)] | None = None
     """Left out, there is one for every 195 line-days."""
+    port_shares: dict[Name, NonNegative] = Field(default_factory=dict)
+    """Each port's share of the effort. Left out, it is the same as under the by-port rule."""
     mean_trip_days: Annotated[Number, Field(ge=1, le=30)] = 5.4
     mean_trips_per_year: Annotated[Positive, Field(le=180)] = 14.1
     mean_lines: Annotated[Number, Field(ge=1, le=9)] = 2.6
@@ -145,7 +157,9 @@ class FleetSettings(Settings):
     grounds: Literal["reach", "nearest-port"] = "reach"
     """Where trips start from a port with no imported ground: wherever the by-port rule sends
     its effort, or on reefs at most a horizon further from it than from their nearest port."""
-    min_port_days: Annotated[Number, Field(ge=0, le=30)] = 1
+    latitude_bands: dict[Name, tuple[Latitude, Latitude]] = Field(default_factory=dict)
+    """Ports whose trips start between two latitudes, in place of any other ground."""
+    min_port_days: Annotated[Number, Field(ge=0.1, le=30)] = 1
 
     synthetic: SyntheticFleet = SyntheticFleet()
     stay: Stay = Stay()

@@ -1,0 +1,34 @@
+"""Random numbers that depend only on the replicate, the vessel, the day and their purpose.
+
+A vessel therefore meets the same luck on the same day in every scenario, and the differences
+between scenarios are those that the scenarios cause.
+"""
+
+import numpy as np
+
+from reefgis.compiling import kernel
+
+# Purposes. A purpose that needs several numbers counts up from its own.
+ORDER, TRIP_LENGTH, TRIP_ROUNDING, PORT_ROUNDING, HEADING, STAY, LEAVE = range(7)
+ANCHOR = 1 << 8
+CATCH_RATE = 1 << 12
+NEXT_REEF = 1 << 16
+FIRST_REEF = 1 << 24
+
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
+_MULTIPLIERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
+
+@kernel
+def subkey(key: np.uint64, index: int) -> np.uint64:
+    """Output number `index` of the SplitMix64 generator that starts from `key`."""
+    bits = np.uint64(key) + np.uint64(index + 1) * _GOLDEN_RATIO
+    bits = (bits ^ (bits >> np.uint64(30))) * _MULTIPLIERS[0]
+    bits = (bits ^ (bits >> np.uint64(27))) * _MULTIPLIERS[1]
+    return bits ^ (bits >> np.uint64(31))
+
+
+@kernel
+def uniform(key: np.uint64, purpose: int) -> float:
+    """At least 0 and less than 1."""
+    return np.int64(subkey(key, purpose) >> np.uint64(11)) * 2.0**-53
