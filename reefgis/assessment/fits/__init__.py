@@ -1,0 +1,1 @@
+"""Estimates of movement and dispersal from field samples."""
