@@ -5,11 +5,14 @@ a product of a few terms (a hierarchical matrix). Every weight is kept to a *rel
 however small it is, so sums are accurate whichever reefs happen to hold fish.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
+from reefgis import events
 from reefgis.geo.arrays import Floats, Ints
 from reefgis.geo.blocks import NEGLIGIBLE, Block, BlockMatrix
 from reefgis.geo.distances import Distances
@@ -25,6 +28,7 @@ MAX_E_FOLDS = 25
 MAX_TWIST = 4
 """How far, in e-folds, a block may stray from one term before its terms would cancel badly."""
 PAIRS_AT_ONCE = 1_000_000
+ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -45,18 +49,36 @@ def decay_matrix(distances: Distances, decay_km: float) -> BlockMatrix:
     flat = np.column_stack([(lon - lon.mean()) * np.cos(np.radians(distances.lat)), distances.lat])
     root = _cluster(np.arange(len(lon)), 0, flat, distances)
     nearest_km = distances.nearest_km()
-    builder = _Builder(distances, decay_km, np.where(np.isfinite(nearest_km), nearest_km, 0))
-    exact = len(lon) <= EXACT_UP_TO_REEFS
-    blocks = builder.dense(root, root) if exact else builder.blocks(root, root)
-    return BlockMatrix.of(root.reefs, blocks)
+    lift = np.where(np.isfinite(nearest_km), nearest_km, 0) / decay_km
+    whole = _Pair(root, root, distances, decay_km)
+    blocks = _dense_blocks(whole, lift) if len(lon) <= EXACT_UP_TO_REEFS else _blocks(whole, lift)
+    with (
+        events.progress("Working out where larvae go", len(lon) ** 2) as advance,
+        threadpool_limits(1),  # the many small products only slow down when they are shared out
+    ):
+        return BlockMatrix.of(root.reefs, _counted(blocks, advance))
+
+
+def _counted(blocks: Iterator[Block], advance: Callable[[int], None]) -> Iterator[Block]:
+    pairs = 0
+    for number, block in enumerate(blocks, start=1):
+        yield block
+        pairs += len(block.rows) * len(block.columns)
+        if number % 100 == 0:
+            advance(pairs)
+            pairs = 0
 
 
 def _cluster(reefs: Ints, start: int, flat: Floats, distances: Distances) -> Cluster:
-    reefs = reefs[np.argsort(flat[reefs, np.ptp(flat[reefs], axis=0).argmax()], kind="stable")]
+    along = flat[reefs, np.ptp(flat[reefs], axis=0).argmax()]
+    reefs = reefs[np.argsort(along, kind="stable")]
     halves: tuple[Cluster, ...] = ()
     if len(reefs) > LEAF_REEFS:
         # Whole leaves fill the processor's vectors with nothing left over.
-        cut = -(-len(reefs) // LEAF_REEFS) // 2 * LEAF_REEFS
+        leaves = -(-len(reefs) // LEAF_REEFS)
+        before_middle = round((along < (along.min() + along.max()) / 2).sum() / LEAF_REEFS)
+        least = max(1, leaves // 8)
+        cut = min(max(before_middle, least), leaves - least) * LEAF_REEFS
         halves = (
             _cluster(reefs[:cut], start, flat, distances),
             _cluster(reefs[cut:], start + cut, flat, distances),
@@ -69,96 +91,116 @@ def _cluster(reefs: Ints, start: int, flat: Floats, distances: Distances) -> Clu
 
 
 @dataclass(frozen=True)
-class _Builder:
+class _Pair:
+    """Two clusters, and the distances between their reefs in units of the decay distance."""
+
+    a: Cluster
+    b: Cluster
     distances: Distances
     decay_km: float
-    nearest_km: Floats  # [reef]
+    known: Floats | None = None  # [reef of a, reef of b], once all have been measured
 
-    def blocks(self, a: Cluster, b: Cluster) -> Iterator[Block]:
-        """The weights from `b` to `a`, and those from `a` to `b`."""
-        apart_km = float(arc_km(a.centre, b.centre))
-        nearest_km = max(self.nearest_km[a.reefs].max(), self.nearest_km[b.reefs].max())
-        gap_km = apart_km - a.radius_km - b.radius_km
-        if (nearest_km - gap_km) / self.decay_km < np.log(NEGLIGIBLE):
-            return
-        if gap_km > 0 and (thin := self.thin(a, b)):
-            yield from thin
-        elif not a.halves and not b.halves:
-            yield from self.dense(a, b)
-        elif a is b:
-            first, second = a.halves
-            for pair in ((first, first), (first, second), (second, second)):
-                yield from self.blocks(*pair)
-        else:
-            wide, other = sorted((a, b), key=lambda c: (not c.halves, -c.radius_km))
-            for half in wide.halves:
-                yield from self.blocks(half, other)
+    def e_folds(self, rows: Ints | slice = ALL, columns: Ints | slice = ALL) -> Floats:
+        if self.known is not None:
+            return self.known[rows][:, columns]
+        distance_km = self.distances.between(self.a.reefs[rows, None], self.b.reefs[columns])
+        return distance_km / self.decay_km
 
-    def dense(self, a: Cluster, b: Cluster) -> Iterator[Block]:
-        folds = self.e_folds(b.reefs, a.reefs)
+    def parts(self) -> list["_Pair"]:
+        a, b = self.a, self.b
         if a is b:
-            np.fill_diagonal(folds, np.inf)
-        else:
-            yield Block(b.span, a.span, np.exp(self.lift(b) - folds.T))
-        yield Block(a.span, b.span, np.exp(self.lift(a) - folds))
+            first, second = a.halves
+            return [self._part(first, first), self._part(first, second), self._part(second, second)]
+        if a.halves and (a.radius_km >= b.radius_km or not b.halves):
+            return [self._part(half, b) for half in a.halves]
+        return [self._part(a, half) for half in b.halves]
 
-    def thin(self, a: Cluster, b: Cluster) -> list[Block]:
-        """Both directions as thin factors, or nothing if they would not be accurate and smaller."""
-        rows, columns = _sample(len(a.reefs), 0.25), _sample(len(b.reefs), 0.25)
-        tall, wide = self.e_folds(a.reefs, b.reefs[columns]), self.e_folds(a.reefs[rows], b.reefs)
-        if not (np.isfinite(tall).all() and np.isfinite(wide).all()):
-            return []
-        # Take out each reef's own share of the distance. What remains of a weight is near 1.
-        own_a, own_b = tall.mean(axis=1), wide.mean(axis=0) - tall[rows].mean()
-        tall, wide = own_a[:, None] + own_b[columns] - tall, own_a[rows, None] + own_b - wide
-        twist = max(abs(tall).max(), abs(wide).max())
-        if twist > MAX_TWIST or max(np.ptp(own_a), np.ptp(own_b)) > MAX_E_FOLDS:
-            return []
-        tall, wide = np.exp(tall), np.exp(wide)
-        left, sizes, right = np.linalg.svd(tall[rows], full_matrices=False)
-        terms = int((sizes > TOLERANCE / 4 * tall[rows].min()).sum())
-        if terms > 0.75 * len(sizes):
-            return []
-        factor_a, factor_b = right[:terms] @ tall.T / sizes[:terms, None], left.T[:terms] @ wide
-        for i, j in self.checks(len(a.reefs), len(b.reefs)):
-            exact = np.exp(own_a[i, None] + own_b[j] - self.e_folds(a.reefs[i], b.reefs[j]))
-            if (abs(factor_a[:, i].T @ factor_b[:, j] - exact) > TOLERANCE * exact).any():
-                return []
-        return [
-            self.scaled(a, factor_a, own_a, b, factor_b, own_b),
-            self.scaled(b, factor_b, own_b, a, factor_a, own_a),
-        ]
-
-    def checks(self, rows: int, columns: int) -> list[tuple[Ints, Ints]]:
-        """The parts of a block on which its factors are tried.
-
-        Centroid distances are smooth, so it is enough to try every reef against a fresh sample.
-        A headland or an odd outline can upset any one pair, so other distances are tried in full.
-        """
-        every_row, every_column = np.arange(rows), np.arange(columns)
-        parts = [(_sample(rows, 0.75), every_column)]
-        if self.distances.method == "centroid":
-            return [*parts, (every_row, _sample(columns, 0.75))]
-        strips = np.array_split(every_row, rows * columns // PAIRS_AT_ONCE + 1)
-        return parts + [(strip, every_column) for strip in strips]
-
-    def scaled(
-        self, to: Cluster, spread: Floats, own: Floats, by: Cluster, gather: Floats, other: Floats
-    ) -> Block:
-        size = abs(gather).max(axis=1, keepdims=True)
-        spread = spread * size * np.exp(self.lift(to) - own - other.min())
-        # A row's terms cancel in part, so they are dropped together or not at all.
-        faint = abs(spread).max(axis=0) < NEGLIGIBLE
-        gather = gather / size * np.exp(other.min() - other)
-        return Block(to.span, by.span, np.where(faint, 0, spread), gather)
-
-    def e_folds(self, a: Ints, b: Ints) -> Floats:
-        return self.distances.between(a[:, None], b) / self.decay_km
-
-    def lift(self, cluster: Cluster) -> Floats:
-        return self.nearest_km[cluster.reefs] / self.decay_km
+    def _part(self, a: Cluster, b: Cluster) -> "_Pair":
+        known = self.known
+        if known is not None:
+            known = known[a.span.start - self.a.span.start :, b.span.start - self.b.span.start :]
+            known = known[: len(a.span), : len(b.span)]
+        return replace(self, a=a, b=b, known=known)
 
 
-def _sample(count: int, phase: float) -> Ints:
+def _blocks(pair: _Pair, lift: Floats) -> Iterator[Block]:
+    """The weights both ways between two clusters. Each row is multiplied by exp(`lift[reef]`)."""
+    a, b = pair.a, pair.b
+    gap_km = float(arc_km(a.centre, b.centre)) - a.radius_km - b.radius_km
+    if max(lift[a.reefs].max(), lift[b.reefs].max()) - gap_km / pair.decay_km < np.log(NEGLIGIBLE):
+        return
+    # A headland or an odd outline can upset any one distance, so those are never sampled.
+    is_smooth = pair.distances.method == "centroid"
+    if not is_smooth and a is not b and len(a.span) * len(b.span) <= PAIRS_AT_ONCE:
+        pair = replace(pair, known=pair.e_folds())
+    if gap_km > 0 and (is_smooth or pair.known is not None) and (sides := _factorise(pair)):
+        yield _thin_block(sides[0], sides[1], lift)
+        yield _thin_block(sides[1], sides[0], lift)
+    elif a.halves or b.halves:
+        for part in pair.parts():
+            yield from _blocks(part, lift)
+    else:
+        yield from _dense_blocks(pair, lift)
+
+
+def _dense_blocks(pair: _Pair, lift: Floats) -> Iterator[Block]:
+    a, b, e_folds = pair.a, pair.b, pair.e_folds()
+    if a is b:
+        np.fill_diagonal(e_folds, np.inf)
+    else:
+        yield Block(a.span, b.span, np.exp(lift[a.reefs] - e_folds.T))
+    yield Block(b.span, a.span, np.exp(lift[b.reefs] - e_folds))
+
+
+@dataclass(frozen=True)
+class _Side:
+    """Half of a factorised pair: weights are the two sides' products, summed over the terms."""
+
+    cluster: Cluster
+    terms: Floats  # [term, reef], still to be multiplied by exp(-own)
+    own: Floats  # [reef]: the part of its distance that does not depend on the other reef
+
+
+def _factorise(pair: _Pair) -> tuple[_Side, _Side] | None:
+    """Fit terms to a sample of rows and columns. None if they are inaccurate or too many."""
+    rows, columns = _sample(pair.a, 0.25), _sample(pair.b, 0.25)
+    tall, wide = pair.e_folds(ALL, columns), pair.e_folds(rows, ALL)
+    if not (np.isfinite(tall).all() and np.isfinite(wide).all()):
+        return None
+    own_a, own_b = tall.mean(axis=1), wide.mean(axis=0) - tall[rows].mean()
+    tall, wide = own_a[:, None] + own_b[columns] - tall, own_a[rows, None] + own_b - wide
+    twist = max(abs(tall).max(), abs(wide).max())
+    if twist > MAX_TWIST or max(np.ptp(own_a), np.ptp(own_b)) > MAX_E_FOLDS:
+        return None
+    tall, wide = np.exp(tall), np.exp(wide)
+    left, sizes, right = np.linalg.svd(tall[rows], full_matrices=False)
+    count = int((sizes > TOLERANCE / 4 * tall[rows].min()).sum())
+    if count > 0.75 * len(sizes):
+        return None
+    a = _Side(pair.a, right[:count] @ tall.T / sizes[:count, None], own_a)
+    b = _Side(pair.b, left.T[:count] @ wide, own_b)
+    return (a, b) if _is_accurate(pair, a, b) else None
+
+
+def _is_accurate(pair: _Pair, a: _Side, b: _Side) -> bool:
+    """Try every weight that has been measured, or else every reef against a fresh sample."""
+    sampled = [(_sample(pair.a, 0.75), ALL), (ALL, _sample(pair.b, 0.75))]
+    trials: Any = sampled if pair.known is None else [(ALL, ALL)]
+    for rows, columns in trials:
+        exact = np.exp(a.own[rows, None] + b.own[columns] - pair.e_folds(rows, columns))
+        if (abs(a.terms[:, rows].T @ b.terms[:, columns] - exact) > TOLERANCE * exact).any():
+            return False
+    return True
+
+
+def _thin_block(to: _Side, by: _Side, lift: Floats) -> Block:
+    """All the smallness of the weights goes into the destinations' factor, where `lift` is."""
+    size, closest = abs(by.terms).max(axis=1, keepdims=True), by.own.min()
+    spread = to.terms * size * np.exp(lift[to.cluster.reefs] - to.own - closest)
+    gather = by.terms / size * np.exp(closest - by.own)
+    return Block(to.cluster.span, by.cluster.span, spread, gather)
+
+
+def _sample(cluster: Cluster, phase: float) -> Ints:
     """Positions spread evenly through a cluster, and so over its area."""
-    return np.unique(((np.arange(SAMPLES) + phase) * count / SAMPLES).astype(np.int64))
+    return np.unique(((np.arange(SAMPLES) + phase) * len(cluster.span) / SAMPLES).astype(np.int64))

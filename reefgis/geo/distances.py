@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reefgis import events
 from reefgis.geo.arrays import Floats, Ints, Shapes
 from reefgis.geo.sphere import arc_km, km_to_chord, unit_vectors
 
@@ -66,7 +67,6 @@ class Distances:
 
     @cached_property
     def _ruler(self) -> Ruler:
-        # Imported here because only these two need numba.
         if self.method == "edge":
             from reefgis.geo.edge_to_edge import EdgeRuler
 
@@ -74,7 +74,12 @@ class Distances:
         if self.method == "around-land":
             from reefgis.geo.around_land import SeaRuler
 
-            return SeaRuler(self.lon, self.lat, self._land)
+            if self._land is not None and len(self._land):
+                return SeaRuler(self.lon, self.lat, self._land)
+            events.warn(
+                "Distances are set to go around land, but the study has no land, so they are "
+                "straight lines. Add it with: reefgis import land"
+            )
         return CentroidRuler(self.centres)
 
     @property
