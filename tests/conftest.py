@@ -1,7 +1,10 @@
 """Fixtures for the whole suite."""
 
+import shutil
+
 import pytest
 
+import reefgis
 from tests.needs import SHARED, need
 
 
@@ -10,3 +13,35 @@ def shared_data():
     """The real data, read in place."""
     need((SHARED / "data").is_dir(), f"the real data are not at {SHARED / 'data'}")
     return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def demo_original(tmp_path_factory):
+    """The demo study with nothing run. Tests share it, so copy it before changing it."""
+    path = tmp_path_factory.mktemp("demo") / "demo.gpkg"
+    reefgis.Study.create(path, "demo").close()
+    return path
+
+
+@pytest.fixture(scope="session")
+def gbr_original(tmp_path_factory, shared_data):
+    """The same for the real Great Barrier Reef."""
+    path = tmp_path_factory.mktemp("gbr") / "gbr.gpkg"
+    reefgis.Study.create(path, "gbr", data=shared_data / "gbr").close()
+    return path
+
+
+@pytest.fixture
+def demo_path(demo_original, tmp_path):
+    return shutil.copy(demo_original, tmp_path / "demo.gpkg")
+
+
+@pytest.fixture
+def gbr_path(gbr_original, tmp_path):
+    return shutil.copy(gbr_original, tmp_path / "gbr.gpkg")
+
+
+@pytest.fixture
+def demo(demo_path):
+    with reefgis.Study(demo_path) as study:
+        yield study

@@ -15,6 +15,10 @@ Db = Annotated[
     str, typer.Argument(metavar="DB", help="The study: a .gpkg file or a postgresql:// address.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Replicates = Annotated[
+    int | None, typer.Option(metavar="N", help="How many simulations, each with its own luck.")
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="Chooses the random draws.")]
 
 result_receiver: ContextVar[Callable[[Any], None] | None] = ContextVar("receiver", default=None)
 """Set by `reefgis serve`, which passes results on instead of printing them."""
@@ -32,6 +36,12 @@ def show(result: Any, text: str, as_json: bool) -> None:
         receive(result)
     else:
         print(json_text(result, indent=2) if as_json else text)
+
+
+def records(frame: Any) -> list[dict[str, Any]]:
+    """A data frame's rows, with None for what is missing and whole numbers kept whole."""
+    frame = frame.convert_dtypes().astype(object)
+    return frame.where(frame.notna(), None).to_dict("records")
 
 
 def json_text(value: Any, indent: int | None = None) -> str:

@@ -164,6 +164,9 @@ class Scenario(Levers):
             names += step.rotation.plans if step.rotation else [step.plan]
         return [name for name in dict.fromkeys(names) if name]
 
+    def same_levers(self, other: "Scenario") -> bool:
+        return self.model_copy(update={"description": other.description}) == other
+
     def with_plans_renamed(self, new_names: Mapping[str, str]) -> Self:
         values = self.to_dict()
         for step in [values, *values["changes"]]:

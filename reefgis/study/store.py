@@ -10,6 +10,7 @@ from sqlalchemy import delete, select, update
 from reefgis.db import schema
 from reefgis.db.transaction import Transaction
 from reefgis.errors import InputError, unknown_name
+from reefgis.inputs.notes import Note
 from reefgis.settings.base import usable_name
 from reefgis.settings.scenario import Scenario
 from reefgis.settings.study import StudySettings
@@ -30,6 +31,9 @@ def load_settings(tx: Transaction) -> StudySettings:
 
 
 def save_settings(tx: Transaction, settings: StudySettings) -> None:
+    if get_value(tx, "settings") and _link_settings(load_settings(tx)) != _link_settings(settings):
+        tx.execute(delete(schema.reef_links))
+        tx.execute(delete(schema.reef_strengths))
     set_value(tx, "settings", json.dumps(settings.to_dict()))
     set_value(tx, "synthetic", json.dumps(settings.synthetic))
 
@@ -44,7 +48,7 @@ def read_reefs(tx: Transaction) -> pd.DataFrame:
 
 
 def add_notes(
-    tx: Transaction, topic: str, notes: Iterable[Any], plan_id: int | None = None
+    tx: Transaction, topic: str, notes: Iterable[Note], plan_id: int | None = None
 ) -> None:
     for note in notes:
         tx.insert_one(
@@ -62,6 +66,21 @@ def plan_id(tx: Transaction, name: str) -> int:
     if name not in ids:
         raise unknown_name("plan", name, ids)
     return ids[name]
+
+
+def plan_lineage(tx: Transaction, name: str) -> list[tuple[str, int, str | None]]:
+    """The name, id and parent's name of a plan and of those it is laid on, the lowest first."""
+    by_id = {row.plan_id: row for row in tx.execute(select(schema.plans))}
+    rows = [by_id[plan_id(tx, name)]]
+    while (parent := rows[0].on_plan_id) is not None:
+        if parent not in by_id or by_id[parent] in rows:
+            raise InputError(
+                f"In the table 'plans', {rows[0].name!r} is laid on a plan that is missing, or "
+                "on itself. Correct its on_plan_id."
+            )
+        rows.insert(0, by_id[parent])
+    parents = [None, *(row.name for row in rows)]
+    return [(row.name, row.plan_id, parents[i]) for i, row in enumerate(rows)]
 
 
 def scenario_ids(tx: Transaction) -> dict[str, int]:
@@ -112,6 +131,11 @@ def check_name(kind: str, name: str, taken: Iterable[str] = ()) -> None:
         raise InputError(
             f"There is already a {kind} named {name!r}. Choose another name, or remove that {kind}."
         )
+
+
+def _link_settings(settings: StudySettings) -> tuple[Any, ...]:
+    """What the stored links between reefs were drawn from."""
+    return settings.species, settings.geography
 
 
 def _scenario_rows(tx: Transaction) -> list[Any]:

@@ -1,0 +1,70 @@
+"""Turns the stored ports and fishing grounds into the model's arrays."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from reefgis.errors import InputError, listed
+from reefgis.geo.distances import Distances
+from reefgis.geo.grounds import port_reach
+from reefgis.geo.longitudes import nearest_spelling
+from reefgis.model.types import Bools, Floats, Ports
+from reefgis.settings.study import StudySettings
+
+NO_PORT = "all fishers"
+
+
+def build_ports(
+    ports: pd.DataFrame,
+    grounds: pd.DataFrame,
+    distances: Distances,
+    habitat: Floats,
+    settings: StudySettings,
+) -> Ports:
+    if strays := sorted(set(grounds.port) - set(ports.name)):
+        raise InputError(
+            f"The table 'grounds' names ports that the study lacks: {listed(map(repr, strays))}. "
+            "Add those ports or delete their grounds."
+        )
+    if ports.empty:
+        names, weight, lon, lat = (NO_PORT,), np.ones(1), np.full(1, np.nan), np.full(1, np.nan)
+        distance_km = np.zeros((1, len(habitat)))
+    else:
+        names, weight = tuple(ports.name), _weights(ports)
+        lon, lat = shapely.get_coordinates(ports.geom.to_numpy()).T
+        lon = nearest_spelling(lon, distances.lon.mean())
+        distance_km = distances.from_points(lon, lat)
+    has_ground = np.isin(names, list(grounds.port))
+    in_ground = np.array([_in_ground(grounds[grounds.port == name], distances) for name in names])
+    reach = np.array(
+        [port_reach(distance_km, habitat, in_ground, s.reach_km) for s in settings.sectors.values()]
+    )
+    if (stranded := (reach[0].sum(axis=1) == 0) & (weight > 0)).any():
+        raise InputError(
+            f"These ports can reach no reef: {listed(np.array(names)[stranded])}. Redraw their "
+            "fishing grounds so that they hold a reef, or remove the ports."
+        )
+    return Ports(names, weight, lon, lat, reach, has_ground, in_ground)
+
+
+def _weights(ports: pd.DataFrame) -> Floats:
+    weight = ports.weight.astype(float).to_numpy()
+    if np.isnan(weight).all():
+        weight = np.ones(len(ports))
+    placed = shapely.get_num_coordinates(ports.geom.to_numpy()) == 1
+    faulty = ~placed | ~np.isfinite(weight) | (weight < 0) | (weight.sum() == 0)
+    if faulty.any():
+        raise InputError(
+            f"In the table 'ports', check {listed(ports.name[faulty])}: each port needs a "
+            "position and a weight of 0 or more, and some weight must be above 0."
+        )
+    return weight / weight.sum()
+
+
+def _in_ground(grounds: pd.DataFrame, distances: Distances) -> Bools:
+    """A reef is in a ground when its centre is. A port with no ground may fish anywhere."""
+    inside = np.full(len(distances), grounds.empty)
+    for ground in grounds.geom.dropna():
+        for turn in (-360, 0, 360):
+            inside |= shapely.intersects_xy(ground, distances.lon + turn, distances.lat)
+    return inside
