@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reefgis.compiling import kernel
 from reefgis.model.types import Floats, Ints
 from reefgis.model.vessels.chart import BLOCK, Chart
+from reefgis.model.vessels.steps import vector_step
 
 NO_REEF = -1
 _BLOCK = np.uint64(BLOCK)
@@ -15,12 +15,13 @@ _SAFE_TOTALS = 1e-16, 1e20
 
 
 class Appeal(NamedTuple):
-    """What draws skippers to each reef this month. All are float32, by place on the chart."""
+    """The catch terms of this month's choices, as float32."""
 
-    pull: Floats  # [place]: (1 - M) * habitat ** eta, at most 1
-    catch: Floats  # [place]: the catch terms for a vessel of log efficiency 0 with no own memory
+    catch: Floats  # [place]: for a vessel of log efficiency 0 with no memories of its own
     per_efficiency: Floats  # [species, place]: what each unit of log efficiency adds
-    own: Floats  # [vessel, place]: what the vessel's own memory adds
+    own_start: Ints  # [vessel + 1]: where its entries begin in the next two arrays
+    own_place: Ints  # [entry]
+    own_gain: Floats  # [entry]: what the vessel's own memory of that place adds
 
 
 class Skipper(NamedTuple):
@@ -33,13 +34,15 @@ class Skipper(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """Scratch space for one choice: the origin's runs, laid end to end in whole blocks."""
+    """The reefs of one choice: the origin's runs, laid end to end in whole blocks."""
 
+    pull: Floats  # [place]: (1 - M) * habitat ** eta, at most 1. It lasts the year.
+    own_gain: Floats  # [place], right only within the runs
     weight: Floats  # [candidate]
     block_place: Ints  # [block]: the place of the block's first candidate
 
 
-@kernel(fastmath=True, forceinline=True)
+@vector_step
 def _exp(x: np.float32) -> np.float32:
     """Within 4 parts in a million. Unlike np.exp, it lets a loop vectorise."""
     power = x * np.float32(1.4426950409)
@@ -52,7 +55,7 @@ def _exp(x: np.float32) -> np.float32:
     return series * np.int32((np.int32(whole) + 127) << 23).view(np.float32)
 
 
-@kernel(fastmath=True, forceinline=True, _nrt=False)
+@vector_step
 def _weigh(
     chart: Chart,
     appeal: Appeal,
@@ -78,10 +81,10 @@ def _weigh(
             dx, dy = (chart.east[place] - east) * scale, chart.north[place] - north
             distance = np.sqrt(dx * dx + dy * dy)
             utility = per_nm * distance + per_east * dx + per_north * dy - offset
-            utility += appeal.catch[place] + appeal.own[vessel, place]
+            utility += appeal.catch[place] + out.own_gain[place]
             for s in range(len(species)):
                 utility += log_efficiency[vessel, s] * appeal.per_efficiency[s, place]
-            weight = appeal.pull[place] * _exp(min(max(utility, _LOWEST_UTILITY), _HIGHEST_UTILITY))
+            weight = out.pull[place] * _exp(min(max(utility, _LOWEST_UTILITY), _HIGHEST_UTILITY))
             allowed = (distance < horizon) & (np.int32(place) < end) & (np.int32(place) != skipped)
             weight = weight if allowed else np.float32(0)
             out.weight[count + step] = weight
@@ -92,7 +95,7 @@ def _weigh(
     return np.int64(count), np.float64(total)
 
 
-@kernel(fastmath=True, _nrt=False)
+@vector_step
 def weigh(
     chart: Chart,
     appeal: Appeal,
@@ -107,6 +110,12 @@ def weigh(
 
     `species` is a tuple so that the compiler knows their number and unrolls the loop over them.
     """
+    for band in range(3):
+        for place in range(np.uint64(chart.runs[origin, band, 0]), chart.runs[origin, band, 1]):
+            out.own_gain[place] = 0
+    first, last = appeal.own_start[skipper.vessel], appeal.own_start[skipper.vessel + 1]
+    for entry in range(first, last):
+        out.own_gain[appeal.own_place[entry]] += appeal.own_gain[entry]
     shift = 0.0
     for _ in range(100):  # Huge catches take utilities past float32: shift them and try again.
         count, total = _weigh(
@@ -118,7 +127,7 @@ def weigh(
     return count, total
 
 
-@kernel(fastmath=True, forceinline=True, _nrt=False)
+@vector_step
 def draw(candidates: Candidates, count: int, target: float) -> int:
     """The candidate at which the running total of weights passes `target`."""
     weight, left = candidates.weight, np.float32(target)
@@ -141,7 +150,7 @@ def draw(candidates: Candidates, count: int, target: float) -> int:
     return chosen
 
 
-@kernel(fastmath=True, _nrt=False)
+@vector_step
 def rule_out(candidates: Candidates, count: int, chosen: int) -> float:
     """Drop one candidate, and return the weight that is left."""
     candidates.weight[chosen] = 0

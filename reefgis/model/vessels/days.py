@@ -1,7 +1,4 @@
-"""A month of trips, day by day (Little et al. 2008, sections 4.3 and 4.4).
-
-These kernels allocate nothing, so they are compiled without reference counting (`_nrt=False`).
-"""
+"""A month of trips, day by day (Little et al. 2008, sections 4.3 and 4.4)."""
 
 import math
 
@@ -14,9 +11,9 @@ from reefgis.model.vessels.chart import BLOCK
 from reefgis.model.vessels.choice import NO_REEF, Skipper, draw, rule_out, weigh
 from reefgis.model.vessels.draws import subkey, uniform
 from reefgis.model.vessels.state import Log, Month, Sea, Waters
+from reefgis.model.vessels.steps import step
 
 ANCHOR_TRIES = 11
-step = kernel(forceinline=True, _nrt=False)
 
 
 @kernel(_nrt=False)

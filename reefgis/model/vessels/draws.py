@@ -6,7 +6,7 @@ between scenarios are those that the scenarios cause.
 
 import numpy as np
 
-from reefgis.compiling import kernel
+from reefgis.model.vessels.steps import step
 
 # Purposes. A purpose that needs several numbers counts up from its own.
 ORDER, TRIP_LENGTH, TRIP_ROUNDING, PORT_ROUNDING, HEADING, STAY, LEAVE = range(7)
@@ -19,7 +19,7 @@ _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 _MULTIPLIERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
-@kernel
+@step
 def subkey(key: np.uint64, index: int) -> np.uint64:
     """Output number `index` of the SplitMix64 generator that starts from `key`."""
     bits = np.uint64(key) + np.uint64(index + 1) * _GOLDEN_RATIO
@@ -28,7 +28,7 @@ def subkey(key: np.uint64, index: int) -> np.uint64:
     return bits ^ (bits >> np.uint64(31))
 
 
-@kernel
+@step
 def uniform(key: np.uint64, purpose: int) -> float:
     """At least 0 and less than 1."""
     return np.int64(subkey(key, purpose) >> np.uint64(11)) * 2.0**-53

@@ -48,23 +48,25 @@ class Memories:
             .copy()
         )
 
-    def recall(self, month: int, log_efficiency: Floats, appeal: Appeal) -> None:
-        """Fill in the catch terms of `appeal`, whose `own` must be all zeros."""
-        own_weight = self._settings.own_weight
-        appeal.catch[:] = appeal.per_efficiency[:] = 0
+    def recall(self, month: int, log_efficiency: Floats) -> Appeal:
+        """The catch terms that come of this month last year, and of last month."""
+        visits = self._visits[month], self._visits[month - 1]
+        entries = int(visits[0].start[-1] + visits[1].start[-1])
+        species, places = self._shared_kg.shape[1:]
+        appeal = Appeal(
+            catch=np.zeros(places, np.float32),
+            per_efficiency=np.zeros((species, places), np.float32),
+            own_start=visits[0].start + visits[1].start,
+            own_place=np.empty(entries, np.uint32),
+            own_gain=np.empty(entries, np.float32),
+        )
+        filled = appeal.own_start[:-1].copy()
         for terms, past in zip(self._terms, (month, month - 1), strict=True):
-            expected_kg = (
-                own_weight * self._shared_kg[past] + (1 - own_weight) * self._fleet_kg[past]
-            )
             _add_catch_terms(
-                expected_kg, self._visits[past], own_weight, terms, log_efficiency, self._species,
-                appeal,
+                self._shared_kg[past], self._fleet_kg[past], self._visits[past],
+                self._settings.own_weight, terms, log_efficiency, self._species, appeal, filled,
             )  # fmt: skip
-
-    def forget(self, month: int, appeal: Appeal) -> None:
-        """Put `appeal.own` back to zeros, so that the next replicate can use it."""
-        for past in (month, month - 1):
-            _clear(self._visits[past], appeal.own)
+        return appeal
 
     def learn(self, month: int, log: Log, catch_kg: Floats, effort: Floats) -> Floats:
         """Share out `catch_kg[species, place]` by `effort`, and return it as [vessel, species]."""
@@ -90,39 +92,41 @@ class Memories:
         )
 
 
-@kernel(fastmath=True, _nrt=False)
+@kernel(fastmath=True)
 def _add_catch_terms(
-    expected_kg: Floats,
+    shared_kg: Floats,
+    fleet_kg: Floats,
     visits: Visits,
     own_weight: float,
     terms: Floats,
     log_efficiency: Floats,
     species: tuple[int, ...],
     appeal: Appeal,
+    filled: Ints,
 ) -> None:
+    """`filled[vessel]` is its next free entry in `appeal`."""
+    weight, others_weight = np.float32(own_weight), np.float32(1 - own_weight)
+    root = np.empty_like(shared_kg)
     for s in range(len(species)):
         plain, by_efficiency = terms[0, s], terms[1, s]
-        for place in range(np.uint64(expected_kg.shape[1])):
-            root = np.sqrt(expected_kg[s, place])
-            appeal.catch[place] += plain * root
-            appeal.per_efficiency[s, place] += by_efficiency * root
-    weight = np.float32(own_weight)
-    for v in range(np.uint64(len(log_efficiency))):
-        for entry in range(visits.start[v], visits.start[v + np.uint64(1)]):
-            place, gain = visits.place[entry], np.float32(0)
+        for place in range(np.uint64(root.shape[1])):
+            value = np.sqrt(weight * shared_kg[s, place] + others_weight * fleet_kg[s, place])
+            root[s, place] = value
+            appeal.catch[place] += plain * value
+            appeal.per_efficiency[s, place] += by_efficiency * value
+    for v in range(len(log_efficiency)):
+        source, target = np.uint64(visits.start[v]), np.uint64(filled[v])
+        count = np.uint64(visits.start[v + 1]) - source
+        for index in range(count):
+            at, gain = visits.place[source + index], np.float32(0)
             for s in range(len(species)):
-                shared = expected_kg[s, place]
-                own = max(shared + weight * visits.difference_kg[entry, s], np.float32(0))
+                own_kg = (
+                    root[s, at] * root[s, at] + weight * visits.difference_kg[source + index, s]
+                )
                 term = terms[0, s] + terms[1, s] * log_efficiency[v, s]
-                gain += term * (np.sqrt(own) - np.sqrt(shared))
-            appeal.own[v, place] += gain
-
-
-@kernel(_nrt=False)
-def _clear(visits: Visits, own: Floats) -> None:
-    for v in range(np.uint64(len(visits.start) - 1)):
-        for entry in range(visits.start[v], visits.start[v + np.uint64(1)]):
-            own[v, visits.place[entry]] = 0
+                gain += term * (np.sqrt(max(own_kg, np.float32(0))) - root[s, at])
+            appeal.own_place[target + index], appeal.own_gain[target + index] = at, gain
+        filled[v] += count
 
 
 @kernel(fastmath=True)

@@ -68,14 +68,13 @@ class FleetReplicate:
             pace=pace,
             kg_per_line_day=np.ascontiguousarray(kg_per_line_day, np.float32),
         )
+        appeal = self.memories.recall(month, self.crews.log_efficiency)
         sea = Sea(
-            chart, shared.waters, shared.zones, shared.appeal, self.crews,
+            chart, shared.waters, shared.zones, appeal, self.crews,
             self._occupants, shared.candidates, tuple(species),
         )  # fmt: skip
         self.log.place[:], self.log.sailed[:] = NO_REEF, False
-        self.memories.recall(month, self.crews.log_efficiency, shared.appeal)
         fish_month(sea, plan, self.log, self._active)
-        self.memories.forget(month, shared.appeal)
 
         line_days = np.zeros(len(chart.reef), np.float32)
         effective = np.zeros((len(species), len(chart.reef)), np.float32)

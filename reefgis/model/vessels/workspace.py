@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from reefgis.model.types import Floats
-from reefgis.model.vessels.chart import BLOCK, displacement_nm, padded
-from reefgis.model.vessels.choice import Appeal, Candidates
+from reefgis.model.vessels.chart import BLOCK, displacement_nm
+from reefgis.model.vessels.choice import Candidates
 from reefgis.model.vessels.state import Waters, Zones
 from reefgis.model.vessels.timing import scale_trips, shut_days
 from reefgis.model.vessels.types import Fleet
@@ -20,15 +20,9 @@ class Workspace:
     def __init__(self, fleet: Fleet) -> None:
         self.fleet = fleet
         self.waters = _waters(fleet)
-        width, vessels = len(fleet.chart.east), len(fleet.vessels.names)
-        self.appeal = Appeal(
-            pull=np.zeros(width, np.float32),
-            catch=np.zeros(width, np.float32),
-            per_efficiency=np.zeros((len(fleet.targets), width), np.float32),
-            own=np.zeros((vessels, width), np.float32),
-        )
-        most = width + 3 * BLOCK
-        self.candidates = Candidates(np.zeros(most, np.float32), np.zeros(most // BLOCK, np.int64))
+        room = len(fleet.chart.east) + 3 * BLOCK
+        pull, own_gain, weight = np.zeros((3, room), np.float32)
+        self.candidates = Candidates(pull, own_gain, weight, np.zeros(room // BLOCK, np.int64))
 
     def start_year(
         self, year: int, rules: SectorRules, next_rules: SectorRules, access: Floats
@@ -42,7 +36,7 @@ class Workspace:
         )
         access, habitat = access[order].astype(float), fleet.reefs.habitat[order]
         size = (habitat / habitat.max()) ** fleet.settings.habitat_exponent * (habitat > 0)
-        self.appeal.pull[:] = padded(access * size)
+        self.candidates.pull[: len(order)] = access * size
         anchors = np.cumsum(fleet.anchors.take(order, axis=1) * access, axis=1)
         self.zones = Zones(access, anchors, float(rules.displaced))
 
