@@ -1,0 +1,108 @@
+"""What nature does to one species from year to year: mortality, recruitment and catastrophes."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from reefgis.model import draws
+from reefgis.model.draws import Keys, Purpose
+from reefgis.model.layout import Packed
+from reefgis.model.sphere import distance_to_reefs_km
+from reefgis.model.system import Biology, ReefSystem
+from reefgis.model.types import Floats, Ints
+from reefgis.settings.study import Catastrophe
+
+
+class Environment:
+    """With no seed, only what is certain happens: the trend in mortality and dated catastrophes."""
+
+    def __init__(
+        self, system: ReefSystem, biology: Biology, replicates: Ints, seed: int | None
+    ) -> None:
+        self._system, self._biology = system, biology
+        self.replicates, self.seed = replicates, seed
+        self.mortality_deviate: Floats | None = None  # [replicate, age], last year's
+
+    def settlement(self) -> Packed:
+        """[replicate, slot]: the factor on each reef's unfished number of newborns."""
+        if self.seed is None:
+            return np.ones((len(self.replicates), self._system.layout.slot_count), np.float32)
+        deviate = draws.normal(self._keys(Purpose.SETTLEMENT, 0), self._system.reef_counters)
+        return draws.lognormal(self._system.settings.noise.settlement_sd, deviate)
+
+    def natural_mortality(self, year: int) -> Packed:
+        """[replicate, zone, class], for one month. Ask once for each year, in order."""
+        species, life = self._biology.species, self._biology.life
+        factor = np.ones((len(self.replicates), life.age_count))
+        if self.seed is not None:
+            ages = draws.counters(np.arange(life.age_count))
+            deviate: Floats = draws.normal(self._keys(Purpose.MORTALITY, year), ages)
+            if self.mortality_deviate is not None:
+                kept = species.mortality_autocorrelation
+                deviate = kept * self.mortality_deviate + math.sqrt(1 - kept**2) * deviate
+            self.mortality_deviate = deviate
+            factor *= draws.lognormal(species.mortality_sd, deviate)
+        if trend := species.mortality_trend:
+            first, last = trend.years
+            progress = 1 if year >= last else max(year - first, 0) / max(last - first, 1)
+            factor *= 1 + progress * (trend.final_multiplier - 1)
+        monthly = life.natural_mortality / 12 * factor[:, None, life.age]
+        return np.ascontiguousarray(monthly, np.float32)
+
+    def recruitment(self, year: int) -> Floats | float:
+        """[replicate, slot]: the factor on one-year-olds at the end of `year`."""
+        if self.seed is None:
+            return 1.0
+        species = self._biology.species
+        common = draws.normal(self._keys(Purpose.RECRUITMENT_COMMON, year))[:, None]
+        own = draws.normal(
+            self._keys(Purpose.RECRUITMENT_BY_REEF, year), self._system.reef_counters
+        )
+        weight = species.recruitment_common_weight
+        deviate = weight * common + math.sqrt(1 - weight**2) * own
+        factor = draws.lognormal(species.recruitment_sd, deviate)
+        return factor * self._pulses(year) if species.recruitment_pulses else factor
+
+    def strikes(self, year: int) -> list[tuple[int, Packed]]:
+        """Each catastrophe's month, and the share [replicate, slot] of fish that survive it."""
+        strikes = []
+        for number, catastrophe in enumerate(self._system.settings.catastrophes):
+            if catastrophe.species and self._biology.name not in catastrophe.species:
+                continue
+            for month, struck in self._months_struck(number, catastrophe, year):
+                exposed = np.ones(len(self._system.fishery.reefs.lat))
+                if catastrophe.area:
+                    exposed = self._system.fishery.exposure[catastrophe.area]
+                dying = np.outer(struck, exposed) * -math.expm1(-catastrophe.extra_mortality)
+                strikes.append((month, self._system.layout.pack(1 - dying)))
+        return strikes
+
+    def _months_struck(
+        self, number: int, catastrophe: Catastrophe, year: int
+    ) -> Iterator[tuple[int, Floats]]:
+        for day in catastrophe.dates:
+            if day.year == year:
+                yield day.month - 1, np.ones(len(self.replicates))
+        if catastrophe.yearly_chance and self.seed is not None:
+            which = (self.replicates, year, number)  # not the species: all are struck together
+            luck = draws.uniform(draws.keys(self.seed, Purpose.CATASTROPHE, *which))
+            months = draws.choice(draws.keys(self.seed, Purpose.CATASTROPHE_MONTH, *which), 12)
+            struck = luck < catastrophe.yearly_chance
+            for month in np.unique(months[struck]):
+                yield int(month), (struck & (months == month)).astype(float)
+
+    def _pulses(self, year: int) -> Packed:
+        pulses, reefs = self._biology.species.recruitment_pulses, self._system.fishery.reefs
+        assert pulses is not None
+        log_factor = np.zeros((len(self.replicates), len(reefs.lat)))
+        for pulse in range(pulses.per_year):
+            centres = draws.choice(self._keys(Purpose.PULSE_CENTRE, year, pulse), len(reefs.lat))
+            strength = draws.normal(self._keys(Purpose.PULSE_STRENGTH, year, pulse))[:, None]
+            distance_km = distance_to_reefs_km(reefs.lon[centres], reefs.lat[centres], reefs)
+            log_factor += strength * np.exp(-distance_km / pulses.extent_km)
+        return self._system.layout.pack(np.exp(log_factor))
+
+    def _keys(self, purpose: Purpose, *parts: int) -> Keys:
+        assert self.seed is not None
+        return draws.keys(self.seed, purpose, self._biology.index, *parts, self.replicates)

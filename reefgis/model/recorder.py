@@ -1,0 +1,112 @@
+"""Sums up a projection as it runs, so that no reef-by-year array is kept for each replicate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reefgis.model.effort.rule import PortYear
+from reefgis.model.fishing import Fishing
+from reefgis.model.layout import Packed, aligned_copy, weighted_totals
+from reefgis.model.stock import Stock
+from reefgis.model.types import (
+    BIOMASS,
+    CATCH,
+    REEF_QUANTITIES,
+    STATUS,
+    Floats,
+    Series,
+    Zoning,
+)
+
+
+class Recorder:
+    def __init__(
+        self,
+        stocks: Sequence[Stock],
+        references: Sequence[list[Packed]],
+        zoning: Zoning,
+        reef_years: bool,
+    ) -> None:
+        """`references[species]` are the numbers of each reference stock, the unfished one first."""
+        self._system = system = stocks[0].system
+        self._references, self._zoning = references, zoning
+        settings, slots = system.settings, system.layout.slot_count
+        replicates, years, species = len(stocks[0].numbers), len(settings.years), len(stocks)
+        sectors, ports = len(settings.sectors), len(system.fishery.ports.names)
+        self._places = places = (len(system.strata), len(STATUS))
+        self.series = Series(
+            biomass=np.zeros((replicates, years, species, len(BIOMASS), *places)),
+            catch=np.zeros((replicates, years, species, sectors, len(CATCH), *places)),
+            effort=np.zeros((replicates, years, sectors, *places)),
+            reference=np.zeros(
+                (replicates, len(references[0]), years, species, len(BIOMASS), *places)
+            ),
+            port_catch_kg=np.zeros((replicates, years, species, sectors, ports)),
+            port_effort=np.zeros((replicates, years, sectors, ports)),
+        )
+        self._this_year = np.zeros((replicates, species, len(REEF_QUANTITIES), slots), np.float32)
+        self._window = np.zeros_like(self._this_year)
+        self._unfished = np.zeros((replicates, species, len(BIOMASS), slots), np.float32)
+        self._year_sums = np.zeros((years, *self._window.shape[1:]), "f4") if reef_years else None
+        self._measured_with: list[object] = [None] * species
+
+    def start_year(self, year: int, stocks: Sequence[Stock]) -> None:
+        settings = self._system.settings
+        self._at = at = year - settings.years[0]
+        layout = self._zoning.layout[year - self._zoning.first_year]
+        closed = self._system.layout.pack(self._zoning.closed_in(year)[settings.main_sector_index])
+        by_place = self._system.strata[:, None] * np.stack([1 - closed, closed])
+        self._weights = aligned_copy(by_place.reshape(-1, len(closed)))
+        for species, stock in enumerate(stocks):
+            biomass = stock.biomass(stock.gear)
+            self._this_year[:, species, : len(BIOMASS)] = biomass
+            self.series.biomass[:, at, species] = self._totals(biomass)
+            self._record_references(species, stock, (layout, stock.gear))
+            if year in settings.window:
+                self._unfished[:, species] += stock.biomass(stock.gear, stock.unfished_numbers)
+
+    def end_year(self, year: int, fishing: Fishing) -> None:
+        settings, at, series = self._system.settings, self._at, self.series
+        series.effort[:, at] = self._totals(fishing.effort).swapaxes(0, 1)
+        for species, stock in enumerate(fishing.stocks):
+            series.catch[:, at, species] = self._totals(stock.catch)
+            self._this_year[:, species, -2] = stock.catch[:, :, 0].sum(axis=1)
+            self._this_year[:, species, -1] = fishing.effort[settings.main_sector_index]
+        for sector, ports in enumerate(fishing.ports):
+            self._record_ports(sector, ports, fishing)
+        if year in settings.window:
+            self._window += self._this_year
+        if self._year_sums is not None:
+            self._year_sums[at] = self._this_year.sum(axis=0)
+
+    def reef_results(self) -> tuple[Floats, Floats, Floats | None]:
+        """Batch's reef_window, reef_unfished and reef_year_sums."""
+        unpack, years = self._system.layout.unpack, len(self._system.settings.window)
+        year_sums = None if self._year_sums is None else unpack(self._year_sums)
+        return unpack(self._window) / years, unpack(self._unfished) / years, year_sums
+
+    def _totals(self, by_slot: Packed) -> Floats:
+        """[..., slot] -> [..., region, STATUS]"""
+        return weighted_totals(by_slot, self._weights).reshape(*by_slot.shape[:-1], *self._places)
+
+    def _record_references(self, species: int, stock: Stock, measure: object) -> None:
+        """They need measuring again only when the zoning or the gear has changed."""
+        by_year = self.series.reference[:, :, :, species]
+        if measure == self._measured_with[species]:
+            by_year[:, :, self._at] = by_year[:, :, self._at - 1]
+            return
+        self._measured_with[species] = measure
+        for reference, numbers in enumerate(self._references[species]):
+            by_year[:, reference, self._at] = self._totals(stock.biomass(stock.gear, numbers))
+
+    def _record_ports(self, sector: int, ports: PortYear, fishing: Fishing) -> None:
+        retained_kg, effort = ports.retained_kg, ports.effort
+        if ports.reef_shares is not None:
+            shares = self._system.layout.pack(
+                np.where(ports.reef_shares < 1e-15, 0, ports.reef_shares)
+            )
+            catches = np.stack([stock.catch[:, sector, 0] for stock in fishing.stocks], axis=1)
+            retained_kg = weighted_totals(catches, shares)
+            effort = weighted_totals(fishing.effort[sector], shares)
+        self.series.port_catch_kg[:, self._at, :, sector] = retained_kg
+        self.series.port_effort[:, self._at, sector] = effort

@@ -1,0 +1,91 @@
+"""The catch that history must take: each year's records, with the unrecorded years filled in."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+
+from reefgis.errors import listed
+from reefgis.model.effort.usual import of_sector
+from reefgis.model.layout import Packed
+from reefgis.model.system import Biology, ReefSystem
+from reefgis.model.types import WHOLE_YEAR, Floats, Ints, Records
+
+
+class Grounds(NamedTuple):
+    """A ground is one sector in one area. Its fishing mortality is lambda times its exposure."""
+
+    sector: Ints  # [ground]
+    start: NDArray[np.uint64]  # [ground + 1]: its entries in the arrays below
+    slot: NDArray[np.uint32]
+    exposure: Packed  # the reef's share of the ground's effort, over its habitat
+
+
+@dataclass(frozen=True)
+class CatchYear:
+    grounds: Grounds
+    area: Ints  # [ground]
+    share: csr_array  # [ground, reef]
+    target_kg: Floats  # [month, ground]
+
+
+class CatchSchedule:
+    """One species' catch in every historical year."""
+
+    def __init__(self, system: ReefSystem, biology: Biology) -> None:
+        self._system = system
+        years = system.settings.history.years
+        self._sectors = list(system.settings.sectors.items())
+        catch = system.fishery.logbooks.catch[biology.index]
+        self._records = [of_sector(catch, sector, years) for sector in range(len(self._sectors))]
+        self.recorded_years: list[list[int]] = [np.unique(r.year).tolist() for r in self._records]
+        self.years = {year: self._year(year) for year in years}
+        self.notes = [
+            f"No {name} catch of {biology.name} is recorded for {listed(gaps)}, so the catch of "
+            "the last recorded year before is assumed. Record a catch of 0 if there was none."
+            for (name, _), recorded in zip(self._sectors, self.recorded_years, strict=True)
+            if recorded and (gaps := sorted(set(range(recorded[0], years.stop)) - set(recorded)))
+        ]
+
+    def _year(self, year: int) -> CatchYear:
+        system = self._system
+        areas, shares, targets = [], [], []
+        for sector, records in enumerate(self._records):
+            area, target_kg = _by_area_and_month(
+                records, self._weights(sector, year), system.usual.season[sector]
+            )
+            areas.append(area)
+            targets.append(target_kg)
+            shares.append(system.usual.within_areas(sector, year, area))
+        share = csr_array(vstack(shares, format="csr"))
+        grounds = Grounds(
+            np.repeat(np.arange(len(areas)), [len(area) for area in areas]),
+            share.indptr.astype(np.uint64),
+            system.layout.slot[share.indices].astype(np.uint32),
+            (share.data * system.per_habitat[share.indices]).astype(np.float32),
+        )
+        target_kg = np.ascontiguousarray(np.concatenate(targets).T)
+        return CatchYear(grounds, np.concatenate(areas), share, target_kg)
+
+    def _weights(self, sector: int, year: int) -> Floats:
+        """How much of each of the sector's records counts toward `year`."""
+        recorded, record_year = self.recorded_years[sector], self._records[sector].year
+        if not recorded:
+            return np.zeros(0)
+        if year >= recorded[0]:
+            return (record_year == max(y for y in recorded if y <= year)).astype(float)
+        first_year = self._system.settings.history.first_year
+        starting_years = recorded[: self._sectors[sector][1].starting_level_years]
+        rise = (year - first_year) / (recorded[0] - first_year)
+        return np.isin(record_year, starting_years) * rise / len(starting_years)
+
+
+def _by_area_and_month(records: Records, weights: Floats, season: Floats) -> tuple[Ints, Floats]:
+    """The areas that have records, and their catch [area, month]."""
+    counted = weights > 0
+    areas, row = np.unique(records.area[counted], return_inverse=True)
+    catch_kg = np.zeros((len(areas), 13))
+    np.add.at(catch_kg, (row, records.month[counted]), (records.amount * weights)[counted])
+    return areas, catch_kg[:, 1:] + np.outer(catch_kg[:, WHOLE_YEAR], season)

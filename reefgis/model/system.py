@@ -1,0 +1,98 @@
+"""A fishery in the form that the simulator works on, built once and shared by its batches."""
+
+import threading
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reefgis.errors import InputError, unknown_name
+from reefgis.model import draws
+from reefgis.model.arithmetic import ratio
+from reefgis.model.effort.usual import UsualEffort
+from reefgis.model.growth import settlement_level
+from reefgis.model.layout import Layout, Packed
+from reefgis.model.life_history import LifeHistory
+from reefgis.model.movement import Links, link_tiles, within_reach
+from reefgis.model.simd import TILE
+from reefgis.model.steepness import density_dependence
+from reefgis.model.types import Fishery, Floats, Ints
+from reefgis.settings.species import RegionalBiology, Species
+
+
+@dataclass(frozen=True)
+class Biology:
+    """One species on these reefs."""
+
+    index: int
+    name: str
+    species: Species
+    life: LifeHistory
+    beta: Floats  # [zone]; zone 0 has the species' own settings
+    settlement: Floats  # [reef]: unfished newborns, up to a constant
+    tiles: Ints  # [tile that can hold these fish, its number / its zone]
+    links: Links
+
+
+class ReefSystem:
+    def __init__(self, fishery: Fishery) -> None:
+        self.fishery = fishery
+        self.settings = fishery.settings
+        reefs = fishery.reefs
+        self._zone_regions = _regions_with_own_biology(fishery)
+        zone_of_region = [
+            self._zone_regions.index(name) + 1 if name in self._zone_regions else 0
+            for name in reefs.region_names
+        ]
+        self.layout = Layout(reefs, np.take(zone_of_region, reefs.region))
+        self.reef_counters = draws.counters(self.layout.reef)  # [slot]
+        self.per_habitat = ratio(np.ones(1), reefs.habitat)  # [reef]
+        self.relative = not any(records.amount.any() for records in fishery.logbooks.catch)
+        self.biology = [self._biology(*named) for named in enumerate(self.settings.species)]
+        for catastrophe in self.settings.catastrophes:
+            if catastrophe.area and catastrophe.area not in fishery.exposure:
+                raise unknown_name("catastrophe area", catastrophe.area, fishery.exposure)
+        self.usual = UsualEffort(fishery)
+
+    @cached_property
+    def strata(self) -> Packed:
+        """[region, slot]: 1 where the reef counts toward that place on the results' region axis."""
+        places = np.arange(self.fishery.stratum_count)
+        return self.layout.pack(self.fishery.strata == places[:, None])
+
+    def _biology(self, index: int, name: str) -> Biology:
+        species, reefs = self.settings.species[name], self.fishery.reefs
+        usual = RegionalBiology()
+        zones = [usual, *(species.regions.get(region, usual) for region in self._zone_regions)]
+        life = LifeHistory(species, zones, self.settings.indicators.big_fish_mm)
+        settlement = reefs.habitat * settlement_level(species.settlement, reefs.lat)
+        if not settlement.any():
+            raise InputError(
+                f"No reef is home to {name}: the reefs have no habitat, or all lie outside the "
+                f"range in species.{name}.settlement. Check that range, or remove the species."
+            )
+        matrix = self.fishery.movement[index] if life.moving_chance().any() else None
+        inhabited = np.unique(self.layout.slot[within_reach(settlement > 0, matrix)] // TILE)
+        tiles = np.column_stack([inhabited, self.layout.tile_zone[inhabited]])
+        links = link_tiles(matrix, life.moving_chance(), self.layout)
+        beta = density_dependence(name, life)
+        return Biology(index, name, species, life, beta, settlement, tiles, links)
+
+
+def _regions_with_own_biology(fishery: Fishery) -> list[str]:
+    named = {region for species in fishery.settings.species.values() for region in species.regions}
+    for region in named - set(fishery.reefs.region_names):
+        raise unknown_name("region", region, fishery.reefs.region_names)
+    return sorted(named)
+
+
+_latest: list[ReefSystem] = []
+_building = threading.Lock()
+
+
+def system_of(fishery: Fishery) -> ReefSystem:
+    """The latest one is kept, since a run or a live preview asks for it again and again."""
+    with _building:
+        if not _latest or _latest[0].fishery is not fishery:
+            _latest[:] = [ReefSystem(fishery)]
+        return _latest[0]
