@@ -110,6 +110,7 @@ def _setting_facts(outcome: Outcome) -> dict[str, Any]:
         "relative": outcome.relative,
         "replicates": outcome.replicates,
         "deterministic": outcome.deterministic,
+        "effort_rule": outcome.scenario.effort_rule,
         "species": {name: species_label(settings, name) for name in settings.species},
         "sectors": {name: sector_label(settings, name) for name in settings.sectors},
         "main_sector": list(settings.sectors)[settings.main_sector_index],

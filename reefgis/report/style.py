@@ -45,6 +45,7 @@ _LOOK: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.6,
     "savefig.dpi": 170,
+    "svg.fonttype": "none",  # the viewer's fonts, which cover every script
     "svg.hashsalt": "reefgis",
     "text.color": INK,
     "text.parse_math": False,  # users' names may hold dollar signs

@@ -1,0 +1,178 @@
+"""Maps with a dot for each reef, since true outlines vanish at the scale of a whole reef system."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+
+from reefgis.report.content import Geography
+from reefgis.report.style import GREY, INK, PAGE_WIDTH_IN, chart
+
+Extent = tuple[float, float, float, float]  # west, south, east, north
+_KM_PER_DEGREE = 111.2
+_LAND = "#ece8dc"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Classes of colour. Reefs far from `calm` are drawn on top, so that change shows."""
+
+    label: str
+    bounds: tuple[float, ...]
+    colours: tuple[str, ...]
+    calm: float = 0
+
+
+_DIVERGING = ("#9c3d00", "#e07b2a", "#f5c597", "#d9dcde", "#a6cfe8", "#3f94c9", "#084c80")
+CHANGE = Scale("Change from the baseline, %", (-50, -10, -1, 1, 10, 50), _DIVERGING)
+STOCK_CHANGE = Scale("Change from the baseline, %", (-20, -5, -1, 1, 5, 20), _DIVERGING)
+REZONED = Scale("Change in % of reef closed", (-50, -10, -1, 1, 10, 50), _DIVERGING)
+PORT_EFFORT = Scale("Change, % of the port's fishing", (-1, -0.2, -0.02, 0.02, 0.2, 1), _DIVERGING)
+CLOSED = Scale("Closed, % of reef", (1, 50, 99), ("#d9dcde", "#a9dcc8", "#3fae88", "#00573f"))
+STOCK = Scale("% of unfished", (20, 40, 60, 80), (*_DIVERGING[:3], *_DIVERGING[4:6]), calm=100)
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    values: pd.Series  # by reef_id; a reef with no value is left off
+    scale: Scale
+
+
+def extent_of(points: pd.DataFrame, margin_km: float = 0) -> Extent:
+    """A box around the points that is neither a sliver nor a strip."""
+    west, east, south, north = (
+        points.lon.min(),
+        points.lon.max(),
+        points.lat.min(),
+        points.lat.max(),
+    )
+    squeeze = _squeeze((south + north) / 2)
+    width, height = (east - west) * squeeze, north - south
+    margin = max(0.06 * max(width, height), margin_km / _KM_PER_DEGREE, 0.02)
+    width, height = width + 2 * margin, height + 2 * margin
+    width, height = max(width, 0.7 * height) / squeeze, max(height, 0.6 * width)
+    lon, lat = (west + east) / 2, (south + north) / 2
+    return lon - width / 2, lat - height / 2, lon + width / 2, lat + height / 2
+
+
+def _squeeze(lat: float) -> float:
+    return max(math.cos(math.radians(lat)), 0.05)
+
+
+def map_grid(geography: Geography, panels: Sequence[Panel], columns: int, extent: Extent) -> Figure:
+    """Panels side by side. They share one legend where they share one scale."""
+    west, south, east, north = extent
+    rows, width_in = math.ceil(len(panels) / columns), PAGE_WIDTH_IN / columns
+    shape = (north - south) / ((east - west) * _squeeze((south + north) / 2))
+    one_legend = len({panel.scale for panel in panels}) == 1
+    height_in = rows * (0.94 * width_in * shape + (0.34 if one_legend else 0.8)) + 0.5 * one_legend
+    land = _land_rings(geography, extent)
+    with chart(height_in=height_in) as figure:
+        grid = figure.subplots(rows, columns, squeeze=False).ravel()
+        for axes in grid[len(panels) :]:
+            axes.set_axis_off()
+        for axes, panel in zip(grid, panels, strict=False):
+            _draw_base(axes, land, extent)
+            dots = _draw_reefs(axes, geography, panel, extent, width_in)
+            title = textwrap.fill(panel.title, int(13 * width_in), max_lines=2, placeholder="...")
+            axes.set_title(title, fontsize=8.5 if columns <= 3 else 7.5)
+            if columns <= 3:
+                _draw_ports(axes, geography.ports, extent, named=axes is grid[0])
+            if not one_legend:
+                _legend(figure, dots, axes, panel.scale, shrink=0.9, aspect=22)
+        if one_legend:
+            _legend(figure, dots, list(grid), panels[0].scale, shrink=0.45, aspect=34)
+        _draw_scale_bar(grid[0], extent)
+    return figure
+
+
+def _land_rings(geography: Geography, extent: Extent) -> list[np.ndarray]:
+    detail = (extent[3] - extent[1]) / 600
+    parts = shapely.get_parts(shapely.clip_by_rect(np.array(geography.land, object), *extent))
+    visible = shapely.simplify(parts[shapely.area(parts) > detail**2], detail)
+    return [shapely.get_coordinates(ring) for ring in shapely.get_exterior_ring(visible)]
+
+
+def _draw_base(axes: Axes, land: list[np.ndarray], extent: Extent) -> None:
+    west, south, east, north = extent
+    axes.add_collection(
+        PolyCollection(land, facecolor=_LAND, edgecolor="#c9c4b4", linewidth=0.3, rasterized=True)
+    )
+    axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
+    axes.set_aspect(1 / _squeeze((south + north) / 2))
+    axes.spines[:].set(visible=True, color="#c5cbce", linewidth=0.5)
+
+
+def _draw_reefs(
+    axes: Axes, geography: Geography, panel: Panel, extent: Extent, width_in: float
+) -> PolyCollection:
+    reefs = _within(geography.reefs, extent)
+    dot_pt2 = np.clip(1700 * width_in**2 / 2.4**2 / max(len(reefs), 1) ** 0.75, 0.8, 40)
+    size = np.clip(reefs.perimeter_km / reefs.perimeter_km.mean(), 0.45, 2.5) * dot_pt2
+    reefs = reefs.assign(value=panel.values, size=size.fillna(dot_pt2)).dropna(subset="value")
+    # Changed reefs go on top in a shuffled order, so that neither gains nor losses hide the other.
+    scale = panel.scale
+    changed = np.digitize(reefs.value, scale.bounds) != np.digitize(scale.calm, scale.bounds)
+    reefs = reefs.iloc[np.argsort(changed + np.random.default_rng(0).random(len(reefs)))]
+    return axes.scatter(  # type: ignore[return-value]
+        reefs.lon,
+        reefs.lat,
+        c=reefs.value,
+        s=reefs["size"],
+        cmap=ListedColormap(scale.colours),
+        norm=BoundaryNorm(scale.bounds, len(scale.colours), extend="both"),
+        linewidths=0,
+        rasterized=True,
+    )
+
+
+def _within(points: pd.DataFrame, extent: Extent) -> pd.DataFrame:
+    west, south, east, north = extent
+    return points[points.lon.between(west, east) & points.lat.between(south, north)]
+
+
+def _draw_ports(axes: Axes, ports: pd.DataFrame, extent: Extent, named: bool) -> None:
+    ports = _within(ports, extent).sort_values("lat")
+    axes.scatter(ports.lon, ports.lat, s=7, marker="s", color=INK, linewidths=0)
+    last_lat = -math.inf
+    for port in ports.itertuples() if named else ():
+        if port.lat - last_lat > (extent[3] - extent[1]) / 32:
+            room_on_left = (port.lon - extent[0]) / (extent[2] - extent[0]) > 0.027 * len(port.name)
+            axes.annotate(
+                port.name,
+                (port.lon, port.lat),
+                xytext=(-3 if room_on_left else 3, -1),
+                textcoords="offset points",
+                ha="right" if room_on_left else "left",
+                va="center",
+                fontsize=6,
+                clip_on=True,
+            )
+            last_lat = port.lat
+
+
+def _draw_scale_bar(axes: Axes, extent: Extent) -> None:
+    west, south, east, north = extent
+    width_km = (east - west) * _squeeze((south + north) / 2) * _KM_PER_DEGREE
+    power = 10 ** math.floor(math.log10(width_km / 3.5))
+    km = max(step * power for step in (1, 2, 5) if step * power <= width_km / 3.5)
+    axes.plot([0.05, 0.05 + km / width_km], [0.03] * 2, color=GREY, transform=axes.transAxes)
+    axes.text(0.05, 0.045, f"{km:g} km", fontsize=6, color=GREY, transform=axes.transAxes)
+
+
+def _legend(
+    figure: Figure, dots: PolyCollection, axes: Axes | list[Axes], scale: Scale, **size: float
+) -> None:
+    bar = figure.colorbar(dots, ax=axes, location="bottom", pad=0.02, extendfrac="auto", **size)  # type: ignore[arg-type]
+    bar.set_label(scale.label, fontsize=7, labelpad=1)
+    bar.ax.tick_params(labelsize=7, length=0, pad=2)
+    bar.outline.set_visible(False)  # type: ignore[operator]

@@ -1,0 +1,234 @@
+"""Assembles the report: one HTML page that needs no other file, no script and no network."""
+
+import base64
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from reefgis.analysis import narrative
+from reefgis.analysis.narrative import find
+from reefgis.analysis.wording import counted, percent, signed, span, species_label
+from reefgis.events import progress
+from reefgis.report import atlas, charts, tables
+from reefgis.report.content import Content, ScenarioResults
+from reefgis.report.style import chart_bytes
+from reefgis.settings.objectives import ALL_SECTORS
+from reefgis.version import __version__
+
+MOST_IN_FULL = 3
+"""More scenarios than this are set side by side, in place of a chapter each."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    address: str
+    caption: str
+
+
+def render(content: Content) -> str:
+    baseline, proposals = content.scenarios[0], content.proposals
+    in_full = proposals if len(proposals) <= MOST_IN_FULL else []
+    with progress("Drawing the report", len(in_full) + 1) as advance:
+        chapters = []
+        for scenario in in_full:
+            chapters.append(_chapter(scenario, content))
+            advance()
+        together = _together(content, side_by_side=not in_full)
+    templates = Environment(
+        loader=PackageLoader("reefgis.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("report.html").render(
+        content=content,
+        baseline=baseline,
+        proposals=proposals,
+        chapters=chapters,
+        finding=finding(content),
+        uncertainty=_uncertainty(content.scenarios),
+        assumptions=_assumptions(content.scenarios),
+        synthetic_label=narrative.SYNTHETIC_LABEL,
+        long_run=span(baseline.facts["periods"]["long_run"]),
+        tables=tables,
+        made=f"reefgis {__version__} on {date.today():%d %B %Y}",
+        **together,
+    )
+
+
+def finding(content: Content) -> list[str]:
+    """The paragraphs that open the report."""
+    proposals = content.proposals
+    if len(proposals) == 1:
+        facts = proposals[0].facts
+        return [narrative.long_run_finding(facts), narrative.measures_taken(facts)]
+    if not proposals:
+        return list(_baseline_finding(content.scenarios[0]))
+    species = content.scenarios[0].facts["species"]
+    paragraphs = [_extremes(proposals, name, label) for name, label in species.items()]
+    return [*filter(None, paragraphs), *_most_objectives(content.scenarios)]
+
+
+def _baseline_finding(baseline: ScenarioResults) -> Iterator[str]:
+    facts, biomass = baseline.facts, baseline.tables["run_biomass"]
+    first, last = facts["periods"]["long_run"]
+    for species, label in facts["species"].items():
+        share = biomass[biomass.species == species].set_index("year").total_share
+        yield (
+            f"{label}: the whole stock goes from {share[facts['years'][0]]:.0%} of unfished in "
+            f"{facts['years'][0]} to {share.loc[first:last].mean():.0%} in the long run."
+        )
+    yield f"{facts['closed']['share']:.1%} of the reef is closed. No other scenario is compared."
+
+
+def _extremes(proposals: Sequence[ScenarioResults], species: str, label: str) -> str:
+    keys = (None, "spawning_biomass"), (ALL_SECTORS, "catch")
+    changes = {
+        s.name: [find(s.facts["changes"], species, *key, "long_run")["change_pct"] for key in keys]
+        for s in proposals
+    }
+    changes = {name: pair for name, pair in changes.items() if None not in pair}
+    # Ending all fishing is a control: it always wins on stock, which tells the reader nothing.
+    fished = {name: pair for name, pair in changes.items() if pair[1] > -100} or changes
+    if not fished:
+        return ""
+    for_stock, for_catch = (max(fished, key=lambda name: fished[name][i]) for i in (0, 1))
+
+    def result(name: str) -> str:
+        return f"(spawning stock {signed(changes[name][0])}, catch {signed(changes[name][1])})"
+
+    lead = f"{label}: " + ("short of ending all fishing, " if len(fished) < len(changes) else "")
+    if for_stock == for_catch:
+        return f'{lead}"{for_stock}" leaves the most spawners and catches most {result(for_stock)}.'
+    both = sum(min(pair) > 0 for pair in changes.values())
+    return (
+        f'{lead}"{for_stock}" leaves the most spawners {result(for_stock)}, and "{for_catch}" '
+        f"catches most {result(for_catch)}. "
+        + (f"Both rise under {counted(both, 'scenario')}." if both else "No scenario raises both.")
+    )
+
+
+def _most_objectives(scenarios: Sequence[ScenarioResults]) -> Iterator[str]:
+    asked = len(scenarios[0].facts["objectives"])
+    met = {s.name: sum(bool(row["met"]) for row in s.facts["objectives"]) for s in scenarios}
+    most = max(met.values())
+    if asked and min(met.values()) == most:
+        yield f"Every scenario meets {most} of the {asked} objectives."
+    elif asked:
+        best = ", ".join(f'"{name}"' for name, count in met.items() if count == most)
+        yield (
+            f"The most objectives met is {most} of {asked}, by {best}. "
+            f"The baseline meets {met[scenarios[0].name]}."
+        )
+
+
+def _chapter(scenario: ScenarioResults, content: Content) -> dict[str, Any]:
+    facts, geography = scenario.facts, content.geography
+    panels = [(label, facts, species) for species, label in facts["species"].items()]
+    band = " Shading holds 9 in 10 of the simulated futures." if facts["replicates"] > 1 else ""
+    curves = [
+        (charts.changes(panels, min(len(panels), 3)), f"Change from the baseline, by year.{band}"),
+        (charts.levels(facts), f"The same results as amounts.{band}"),
+    ]
+    has_fleet = len(scenario.tables["run_fleet_ports"]) > 0
+    return {
+        "scenario": scenario,
+        "headline": facts["headline"],
+        "maps": _pictures(atlas.scenario_maps(scenario, geography)),
+        "curves": _pictures(curves),
+        "has_fleet": has_fleet,
+        "fleet_maps": _pictures(atlas.fleet_maps(scenario, geography) if has_fleet else []),
+    }
+
+
+def _together(content: Content, side_by_side: bool) -> dict[str, Any]:
+    """The pictures that cover all the scenarios."""
+    baseline, proposals = content.scenarios[0], content.proposals
+    maps: Iterable[atlas.Captioned] = []
+    curves: Iterable[atlas.Captioned] = []
+    trade_off = []
+    if not proposals:
+        maps = atlas.baseline_maps(baseline, content.geography)
+        curves = [(charts.levels(baseline.facts), "The baseline, by year.")]
+    else:
+        trade_off = [(charts.harvest_against_biomass(content.scenarios), _trade_caption(content))]
+        if side_by_side:
+            maps, curves = atlas.small_maps(proposals, content.geography), _small_curves(proposals)
+    return {
+        "maps": _pictures(maps),
+        "curves": _pictures(curves),
+        "trade_off": _pictures(trade_off),
+        "fit": _pictures(_fit(baseline, content)),
+    }
+
+
+def _trade_caption(content: Content) -> str:
+    scenarios = content.scenarios
+    key = "Numbers are those of the first table, and 0 is the baseline."
+    if len(scenarios) <= MOST_IN_FULL + 1:
+        key = ", ".join(f'{number} is "{s.name}"' for number, s in enumerate(scenarios))
+        key += ". Small dots trace the years that lead there."
+    bars = " Bars hold 9 in 10 of the futures." if scenarios[-1].facts["replicates"] > 1 else ""
+    return f"Up is more catch and right is more fish, in the long run. {key}{bars}"
+
+
+def _small_curves(proposals: Sequence[ScenarioResults]) -> Iterator[atlas.Captioned]:
+    for species, label in proposals[0].facts["species"].items():
+        panels = [(f"{n}. {s.name}", s.facts, species) for n, s in enumerate(proposals, start=1)]
+        band = " Shading holds 9 in 10 of the futures." * (proposals[0].facts["replicates"] > 1)
+        yield charts.changes(panels, min(len(panels), 6)), f"{label}: change by year.{band}"
+
+
+def _fit(baseline: ScenarioResults, content: Content) -> Iterator[atlas.Captioned]:
+    rows, settings = baseline.tables["run_catch"], content.settings
+    recorded = rows[(rows.recorded_cpue > 0) & (rows.cpue > 0)].sort_values("year")
+    recorded = recorded[
+        recorded.species.isin(settings.species) & recorded.sector.isin(settings.sectors)
+    ]
+    if recorded.empty:
+        return
+    main = recorded[recorded.sector == baseline.facts["main_sector"]]
+    misses = [
+        f"{species_label(settings, str(species))} {percent(100 * miss.abs().mean())}"
+        for species, miss in (main.cpue / main.recorded_cpue - 1).groupby(main.species, sort=False)
+    ]
+    caption = "Only the level of the model's line is fitted to the records, not its shape."
+    if misses:
+        sector = baseline.facts["main_sector"]
+        caption += f" Its mean miss of the {sector} records: {'; '.join(misses)}."
+    yield charts.catch_rate_fit(recorded, settings), caption
+
+
+def _uncertainty(scenarios: Sequence[ScenarioResults]) -> str:
+    statements = {narrative.uncertainty(scenario.facts) for scenario in scenarios}
+    if len(statements) == 1:
+        return statements.pop()
+    return (
+        "The scenarios were run with different numbers of replicates (see Provenance). Brackets "
+        "hold 9 in 10 of the simulated futures; a result with none is from a single run."
+    )
+
+
+def _assumptions(scenarios: Sequence[ScenarioResults]) -> list[str]:
+    """Each assumption once, naming its scenarios where it does not hold for all."""
+    holders: dict[str, list[str]] = {}
+    for scenario in scenarios:
+        for assumption in scenario.facts["assumptions"]:
+            holders.setdefault(assumption, []).append(f'"{scenario.name}"')
+    return [
+        text if len(names) == len(scenarios) else f"{text} (For {', '.join(names)}.)"
+        for text, names in holders.items()
+    ]
+
+
+def _pictures(figures: Iterable[atlas.Captioned]) -> list[Picture]:
+    return [
+        Picture(
+            "data:image/svg+xml;base64," + base64.b64encode(chart_bytes(f, "svg")).decode(), text
+        )
+        for f, text in figures
+    ]

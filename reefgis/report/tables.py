@@ -1,0 +1,246 @@
+"""The report's tables, as cells of text that the page escapes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from reefgis.analysis import narrative
+from reefgis.analysis.indicators import INDICATORS
+from reefgis.analysis.narrative import Facts, find
+from reefgis.analysis.wording import amount, signed, span
+from reefgis.report.content import Geography, ScenarioResults
+from reefgis.settings.objectives import ALL_SECTORS
+
+MOST_NAMED_COLUMNS = 4
+_TINTED_PCT = (1, 10)
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    note: str = ""
+    tone: str = ""  # a class of the style sheet
+    columns: int = 1
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first cell of a row is its heading. A row of one cell heads those below it."""
+
+    head: list[list[Cell]]
+    rows: list[list[Cell]] = field(default_factory=list)
+
+
+def _head(*titles: str) -> list[list[Cell]]:
+    return [[Cell(title) for title in titles]]
+
+
+def _change(value_pct: float | None, note: str = "", tinted: bool = True) -> Cell:
+    if value_pct is None or math.isnan(value_pct):
+        return Cell("n/a", tone="none")
+    strength = sum(abs(value_pct) >= limit for limit in _TINTED_PCT) if tinted else 0
+    tone = f"{'gain' if value_pct > 0 else 'loss'}{strength}" if strength else ""
+    return Cell(signed(value_pct), note, tone)
+
+
+def _ranged(facts: Facts, row: dict[str, Any]) -> Cell:
+    return _change(row["change_pct"], narrative.change_range(facts, row))
+
+
+def _numbered(number: int, scenario: ScenarioResults) -> Cell:
+    marks = ["baseline"] if scenario.is_baseline and scenario.name != "baseline" else []
+    marks += ["out of date"] if scenario.stale else []
+    return Cell(f"{number}. {scenario.name}", ", ".join(marks))
+
+
+def changes(facts: Facts) -> Table:
+    soon, later = (span(years) for years in facts["periods"].values())
+    titles = ["Change from the baseline", f"Soon, {soon}", f"Long run, {later}"]
+    table = Table(_head(*titles, *([] if facts["relative"] else ["Baseline, long run"])))
+    for species, label in facts["species"].items():
+        table.rows.append([Cell(label)])
+        for name, early, late in narrative.table_rows(facts, species):
+            level = [] if facts["relative"] else [Cell(narrative.baseline_weight(late))]
+            table.rows.append([Cell(name), _ranged(facts, early), _ranged(facts, late), *level])
+    return table
+
+
+def overview(scenarios: Sequence[ScenarioResults]) -> Table:
+    """Every scenario's long-run result, a row each."""
+    first = scenarios[0].facts
+    subjects = {
+        "Spawning stock": (None, "spawning_biomass"),
+        "Catch": (ALL_SECTORS, "catch"),
+        "Catch rate": (first["main_sector"], "cpue"),
+    }
+    groups = [Cell(label, columns=len(subjects)) for label in first["species"].values()]
+    titles = ["Scenario", "Reef closed", *[*subjects] * len(groups)]
+    table = Table([[Cell("", columns=2), *groups], *_head(*titles)])
+    for number, scenario in enumerate(scenarios):
+        facts = scenario.facts
+        name = _numbered(number, scenario)
+        if facts["baseline"] != scenarios[0].name:
+            name = Cell(name.text, f"against {facts['baseline']} {name.note}")
+        row = [name, Cell(f"{facts['closed']['share']:.1%}")]
+        for species in first["species"]:
+            rows = (find(facts["changes"], species, *key, "long_run") for key in subjects.values())
+            row += [Cell("") if scenario.is_baseline else _ranged(facts, found) for found in rows]
+        table.rows.append(row)
+    return table
+
+
+def objectives(scenarios: Sequence[ScenarioResults]) -> Table:
+    """Each objective's chance under each scenario."""
+    named = len(scenarios) <= MOST_NAMED_COLUMNS
+    titles = [s.name if named else str(number) for number, s in enumerate(scenarios)]
+    table = Table(_head("Objective", *titles))
+    judged = [
+        {(r["species"], r["objective"], r["description"]): r for r in scenario.facts["objectives"]}
+        for scenario in scenarios
+    ]
+    asked = {key: row for rows in judged for key, row in rows.items()}
+    for species, label in scenarios[0].facts["species"].items():
+        keys = [key for key in asked if key[0] == species]
+        table.rows.extend([[Cell(label)]] if keys else [])
+        for key in keys:
+            wanted = f"{key[2]}; in {asked[key]['required_chance']:.0%} of futures"
+            pairs = zip(judged, scenarios, strict=True)
+            cells = [_judgement(rows.get(key), s.facts["replicates"], named) for rows, s in pairs]
+            table.rows.append([Cell(key[1], wanted), *cells])
+    return table
+
+
+def _judgement(row: dict[str, Any] | None, replicates: int, has_room: bool) -> Cell:
+    if row is None or row["met"] is None:
+        return Cell("n/a", tone="none")
+    tone = "met" if row["met"] else "loss1"
+    if replicates == 1:
+        return Cell("yes" if row["met"] else "no", tone=tone)
+    chance_pct = math.floor(100 * row["chance"] + 1e-9)  # so that a near miss never reads as met
+    if has_room:
+        return Cell(f"{chance_pct}%", "met" if row["met"] else "not met", tone)
+    return Cell(str(chance_pct), tone=tone)
+
+
+def ports(facts: Facts, geography: Geography) -> Table:
+    """The long-run change in each port's catch, from north to south."""
+    rows = {
+        (row["port"], row["species"], row["sector"]): row["change_pct"]
+        for row in facts["ports"]
+        if row["period"] == "long_run"
+    }
+    species, sectors = facts["species"], facts["sectors"]
+    groups = [Cell(label, columns=len(sectors)) for label in species.values()]
+    table = Table([[Cell(""), *groups], *_head("Port", *[*sectors.values()] * len(species))])
+    for port in _north_to_south({key[0] for key in rows}, geography):
+        cells = [_change(rows.get((port, name, sector))) for name in species for sector in sectors]
+        table.rows.append([Cell(port), *cells])
+    return table
+
+
+def _north_to_south(ports: set[str], geography: Geography) -> list[str]:
+    latitude = dict(zip(geography.ports.name, geography.ports.lat, strict=True))
+    return sorted(ports, key=lambda port: (-latitude.get(port, -90), port))
+
+
+def effort_moves(scenario: ScenarioResults, geography: Geography) -> Table:
+    """How the main sector's long-run effort shifts within and between regions."""
+    reefs = effort_by_reef(scenario).join(geography.reefs.region, how="inner")
+    reefs["before"] = reefs.effort - reefs.effort_change
+    all_effort = reefs.before.sum() or math.nan
+    titles = "Share of baseline effort", "Leaves some reefs", "Arrives on others", "Net change"
+    table = Table(_head("Region", *titles))
+    by_latitude = geography.reefs.groupby("region").lat.mean().sort_values(ascending=False)
+    groups = [(str(name), reefs[reefs.region == name]) for name in by_latitude.index]
+    for region, rows in [*(groups if len(groups) > 1 else []), ("All reefs", reefs)]:
+        before, change = rows.before.sum(), rows.effort_change
+        if before > 0:
+            moves = change.clip(upper=0).sum(), change.clip(lower=0).sum(), change.sum()
+            cells = [_change(100 * move / before, tinted=False) for move in moves]
+            table.rows.append([Cell(region), Cell(f"{before / all_effort:.0%}"), *cells])
+    return table
+
+
+def effort_by_reef(scenario: ScenarioResults) -> pd.DataFrame:
+    """Every species' rows repeat a reef's effort, so one of each is enough."""
+    results, changed = (
+        scenario.tables[name].drop_duplicates("reef_id").set_index("reef_id")
+        for name in ("run_reefs", "run_reef_changes")
+    )
+    return changed.assign(effort=results.effort)
+
+
+def fleet(scenario: ScenarioResults, geography: Geography) -> Table:
+    """What the simulated vessels of each port do in the long run."""
+    results = scenario.tables["run_fleet_ports"]
+    results = results[results.year.isna()].set_index(["port", "species"])
+    species = scenario.facts["species"]
+    catches = (f"{label} catch" for label in species.values())
+    table = Table(_head("Port", "Vessels", "Km sailed a year", "Change in km", "Fishing", *catches))
+    for port in _north_to_south(set(results.index.get_level_values("port")), geography):
+        rows = results.loc[port]
+        first = rows.iloc[0]
+        table.rows.append(
+            [
+                Cell(port),
+                Cell(f"{first.vessels:,.0f}"),
+                Cell(amount(first.distance_km)),
+                _change(first.distance_change_pct, tinted=False),
+                _change(first.line_days_change_pct),
+                *(_change(rows.catch_change_pct.get(name)) for name in species),
+            ]
+        )
+    return table
+
+
+def indicators(scenarios: Sequence[ScenarioResults]) -> Table:
+    titles = (
+        *("Spawning stock, closed reefs", "Legal stock, open reefs", "Whole stock, open reefs"),
+        *("Harvest", "Catch rate", "Share released", "Share of big fish"),
+    )
+    table = Table(_head("Scenario", *titles))
+    stored = [s.tables["run_indicators"].set_index(["species", "indicator"]) for s in scenarios]
+    for species, label in scenarios[0].facts["species"].items():
+        references = stored[0].reference[species][list(INDICATORS)].fillna("")
+        table.rows.append([Cell(label)])
+        table.rows.append([Cell("As a ratio to"), *(Cell(x, tone="none") for x in references)])
+        for number, (scenario, rows) in enumerate(zip(scenarios, stored, strict=True)):
+            means = rows["mean"][species][list(INDICATORS)]
+            cells = [Cell("n/a", tone="none") if pd.isna(x) else Cell(f"{x:.2f}") for x in means]
+            table.rows.append([_numbered(number, scenario), *cells])
+    return table
+
+
+def sensitivity(verdicts: Sequence[dict[str, Any]], shown: Sequence[ScenarioResults]) -> Table:
+    """Each scenario's long-run change as set, with its range over the other assumptions."""
+    table = Table(_head("Scenario", *(verdict["title"] for verdict in verdicts)))
+    for number, scenario in enumerate(shown):
+        ranges = [verdict["ranges"].get(scenario.name) for verdict in verdicts]
+        if any(ranges) and not scenario.is_baseline:
+            cells = [
+                _change(
+                    r["as_set"],
+                    f"({signed(r['lowest'])} to {signed(r['highest'])})".replace("%", ""),
+                )
+                if r
+                else _change(None)
+                for r in ranges
+            ]
+            table.rows.append([Cell(f"{number}. {scenario.name}"), *cells])
+    return table
+
+
+def provenance(scenarios: Sequence[ScenarioResults]) -> Table:
+    titles = "Run", "Finished (UTC)", "Replicates", "Seed", "Effort rule", "Version", "Inputs"
+    table = Table(_head("Scenario", *titles))
+    for number, scenario in enumerate(scenarios):
+        run = scenario.run
+        chance = ("no chance", "") if run["deterministic"] else (run["replicates"], run["seed"])
+        finished = str(run["finished_at"])[:16].replace("T", " ")
+        rule = scenario.facts["effort_rule"]
+        values = run["run_id"], finished, *chance, rule, run["version"], run["input_hash"][:10]
+        table.rows.append([_numbered(number, scenario), *(Cell(str(x)) for x in values)])
+    return table
