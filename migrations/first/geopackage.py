@@ -77,6 +77,7 @@ VIEWS = {
     "current_runs": "Each scenario's newest run",
     "plan_reefs": "The closed share of each reef, by plan",
     "plan_zones": "Each plan's zones, with those of the plans that it was added on",
+    "reef_connectivity": "Each reef's strength as a source and as a sink",
     "reef_results": "Each reef in the final years, by scenario and species",
     "reef_changes": "Each reef's change from the baseline, by scenario and species",
     "reef_years": "Each reef year by year, by scenario and species",

@@ -50,7 +50,7 @@ def mark_stale(table: str, plan_ids: str, schema: str = "") -> str:
 
 
 def consequences(table: str, plan_ids: str, schema: str = "") -> list[str]:
-    """The statements to run after an edit. Closed shares rest on zones and reefs."""
+    """The statements to run after an edit, which also outdates closed shares and links."""
     statements = [mark_stale(table, plan_ids, schema)]
     forget = f"UPDATE {schema}plans SET closures_key = NULL WHERE closures_key IS NOT NULL"
     if table == "reefs":
@@ -58,6 +58,8 @@ def consequences(table: str, plan_ids: str, schema: str = "") -> list[str]:
     elif table in OF_ONE_PLAN:
         users = f"SELECT plan_id FROM {schema}plan_sources WHERE source_id IN ({plan_ids})"
         statements.append(f"{forget} AND plan_id IN ({users})")
+    if table in ("reefs", "land", "connectivity"):
+        statements += [f"DELETE FROM {schema}reef_links", f"DELETE FROM {schema}reef_strengths"]
     return statements
 
 

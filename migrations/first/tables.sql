@@ -137,7 +137,12 @@ CREATE TABLE reef_links (
     fid INTEGER PRIMARY KEY AUTOINCREMENT,
     geom LINESTRING,
     kind TEXT, species TEXT, source_reef_id TEXT, destination_reef_id TEXT, weight DOUBLE,
-    distance_km DOUBLE
+    share DOUBLE, distance_km DOUBLE
+);
+
+CREATE TABLE reef_strengths (
+    fid INTEGER PRIMARY KEY AUTOINCREMENT,
+    kind TEXT, species TEXT, reef_id TEXT, as_source DOUBLE, as_sink DOUBLE
 );
 
 CREATE TABLE runs (

@@ -61,6 +61,11 @@ PLAN_SOURCES = """
     )
     SELECT plan_id, source_id FROM sources"""
 
+REEF_CONNECTIVITY = f"""
+    SELECT t.fid AS OGC_FID, t.kind, t.species, t.reef_id, t.as_source, t.as_sink,
+        place.name AS reef_name, place.region, place.geom
+    FROM reef_strengths t {REEF}"""
+
 SENSITIVITY_RESULTS = """
     SELECT t.fid AS OGC_FID, s.name AS scenario, t.variant, t.factor, t.species, t.measure,
         t.change_pct, t.rank, t.input_hash, {synthetic} AS synthetic
@@ -77,6 +82,7 @@ def create(connection: Connection) -> None:
         "plan_sources": PLAN_SOURCES,
         "plan_reefs": plan_reefs(postgis),
         "plan_zones": plan_zones(postgis),
+        "reef_connectivity": REEF_CONNECTIVITY,
         "sensitivity_results": SENSITIVITY_RESULTS.format(synthetic=synthetic),
     }
     for name, view in RESULT_VIEWS.items():

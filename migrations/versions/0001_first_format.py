@@ -25,6 +25,18 @@ WIDER_INDEXES = {
     ("plan_closures", "plan_id"): "plan_id, reef_id",
     ("runs", "scenario_id"): "scenario_id, run_id",
 }
+# PostgreSQL checks a foreign key row by row, which would double the time to store a run's
+# reef-years. A trigger does the part that matters, and removes them with their run.
+REEF_YEARS_WITHOUT_FOREIGN_KEY = (
+    "ALTER TABLE run_reef_years DROP CONSTRAINT run_reef_years_run_id_fkey",
+    """CREATE FUNCTION remove_reef_years() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+        EXECUTE format('DELETE FROM %%I.run_reef_years WHERE run_id = $1', TG_TABLE_SCHEMA)
+        USING OLD.run_id;
+        RETURN NULL;
+    END $$""",
+    """CREATE TRIGGER remove_reef_years AFTER DELETE ON runs
+    FOR EACH ROW EXECUTE FUNCTION remove_reef_years()""",
+)
 
 
 def upgrade() -> None:
@@ -57,4 +69,5 @@ def tables(postgis: bool) -> list[str]:
             statements.append(f"CREATE INDEX {table}_by_{key} ON {table} ({columns})")
         if postgis and " geom " in create:
             statements.append(f"CREATE INDEX {table}_by_geom ON {table} USING gist (geom)")
-    return [*statements, "CREATE INDEX runs_by_stale ON runs (stale)"]
+    statements.append("CREATE INDEX runs_by_stale ON runs (stale)")
+    return [*statements, *REEF_YEARS_WITHOUT_FOREIGN_KEY] if postgis else statements

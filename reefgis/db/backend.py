@@ -1,18 +1,19 @@
 """What differs between GeoPackage and PostGIS, as one interface."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Engine, Table
+from sqlalchemy import Connection, Engine, Table, event
 from sqlalchemy.exc import DBAPIError
 
 from reefgis.errors import BusyError, InputError, ReefgisError
 
 
 class QueryResult(NamedTuple):
-    """The answer to a user's SQL. Shapes are WKB."""
+    """The answer to a user's SQL. Shapes are `geometry.Wkb`."""
 
     columns: list[str]
     rows: list[tuple[Any, ...]]
@@ -24,11 +25,12 @@ class Backend(ABC):
 
     label: str  # where the study is, fit to show: it holds no password
     schema: str | None = None
-    engine: Engine
     driver_error: type[Exception]
 
-    def __init__(self, wait_s: float) -> None:
+    def __init__(self, engine: Engine, wait_s: float) -> None:
+        self.engine = engine
         self.wait_s = wait_s
+        event.listen(engine, "before_cursor_execute", _with_plain_values, retval=True)
 
     @abstractmethod
     def transaction(self, write: bool) -> AbstractContextManager[Connection]:
@@ -37,6 +39,10 @@ class Backend(ABC):
     @abstractmethod
     def creating(self) -> AbstractContextManager[Connection]:
         """A writer on an empty study, which others see only once the block has ended well."""
+
+    def upgrading(self) -> AbstractContextManager[Connection]:
+        """A writer for migrations."""
+        return self.transaction(write=True)
 
     @abstractmethod
     def stored_format(self, connection: Connection) -> str | None:
@@ -82,9 +88,9 @@ class Backend(ABC):
             "and try again."
         )
 
-    def only_reading(self) -> InputError:
+    def only_reading(self, cause: str) -> InputError:
         return InputError(
-            "This statement would do more than read the study, so the database refused it. "
+            f"The database refused this statement ({cause}), as it runs only queries that read. "
             "To change the study on purpose, add --write."
         )
 
@@ -93,3 +99,28 @@ class Backend(ABC):
 
     def refused(self, cause: str) -> InputError:
         return InputError(f"The database of {self.label} refused a statement: {cause}")
+
+
+def _with_plain_values(
+    connection: Connection, cursor: Any, sql: str, parameters: Any, context: Any, many: bool
+) -> tuple[str, Any]:
+    """SQLite would store NumPy's integers as bytes, and only PostgreSQL would keep a NaN."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {name: plain(item) for name, item in value.items()}
+        if isinstance(value, list | tuple):
+            return type(value)(map(plain, value))
+        value = value.item() if hasattr(value, "item") else value
+        return None if isinstance(value, float) and math.isnan(value) else value
+
+    return sql, plain(parameters)
+
+
+def driver_of(connection: Connection) -> Any:
+    """The sqlite3 or psycopg connection underneath."""
+    return connection.connection.driver_connection
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

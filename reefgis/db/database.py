@@ -24,8 +24,13 @@ def backend_for(location: Location, wait_s: float = WAIT_S) -> Backend:
     text = os.fspath(location)
     # Anything like a URL or a connection string may hold a password, so it is never a file name.
     if re.match(r"\s*([\w+]{2,}:/|PG:)|.*\bpassword\s*=", text, re.IGNORECASE):
-        from reefgis.db.postgis import PostGIS
-
+        try:
+            from reefgis.db.postgis import PostGIS
+        except ImportError:
+            raise InputError(
+                "A study on PostgreSQL needs the `postgis` extra. Install reefgis again with it "
+                '(pip install ".[postgis]" in its folder), or pip install "psycopg[binary]".'
+            ) from None
         return PostGIS(text, wait_s)
     from reefgis.db.geopackage import GeoPackage
 
@@ -93,8 +98,10 @@ class Database:
 
     def query(self, sql: str, write: bool = False) -> QueryResult:
         """Run one statement of a user's. Without `write`, the database refuses any change."""
-        if not sql.strip(" \t\r\n;") or "\0" in sql:
-            raise InputError('Give a SQL statement, such as "SELECT * FROM indicators".')
+        if not sql.strip(" \t\r\n;") or re.search("[\0\ud800-\udfff]", sql):
+            raise InputError(
+                'Give a SQL statement in plain text, such as "SELECT * FROM indicators".'
+            )
         return self.backend.query(sql, write)
 
     def reclaim_space(self) -> None:
@@ -124,16 +131,17 @@ class Database:
         elif not writing:
             yield outer
         elif outer.writing:
-            with self.backend.plain_errors(), outer.connection.begin_nested():
+            with outer.part():
                 yield outer
         else:
             raise RuntimeError("A write cannot begin inside a read: end the read first")
 
     @contextmanager
     def _using(self, connection: Connection, writing: bool) -> Iterator[Transaction]:
-        self._thread.transaction = Transaction(self.backend, connection, writing)
+        transaction = self._thread.transaction = Transaction(self.backend, connection, writing)
         try:
-            yield self._thread.transaction
+            yield transaction
+            transaction.require_sound()
         finally:
             self._thread.transaction = None
 

@@ -4,6 +4,7 @@ A statement takes a shapely shape or WKB, and gives WKB back. Shapely is importe
 shape is met, so that `reefgis sql` starts quickly.
 """
 
+import re
 import struct
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,12 +15,17 @@ from sqlalchemy.sql.functions import FunctionElement
 from sqlalchemy.types import UserDefinedType
 
 WGS84 = 4326
+SHAPE_KINDS = re.compile(r"((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRY(COLLECTION)?)Z?M?")
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 
 _HEADER = struct.Struct("<2sBBi")  # "GP", version, flags, SRID
 _LITTLE_ENDIAN, _HAS_XY_ENVELOPE, _EMPTY = 0b1, 0b10, 0b10000
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _EWKB_HAS_SRID = 0x20000000
+
+
+class Wkb(bytes):
+    """A shape in the answer to a user's query, as opposed to any other bytes."""
 
 
 class Geometry(UserDefinedType[Any]):
@@ -31,15 +37,21 @@ class Geometry(UserDefinedType[Any]):
         self.kind = kind
         self.srid = srid
 
+    @property
+    def python_type(self) -> type:
+        return Wkb
+
     def stored(self, shapes: Sequence[Any], dialect: Dialect) -> list[Any]:
         """The values that the database holds for shapely shapes or WKB."""
         import shapely
 
+        if not len(shapes):
+            return []
         shapes = [self._fitted(shape) for shape in shapes]
         dimensions = 4 if self.kind.endswith(("Z", "M")) else 2
         all_wkb = shapely.to_wkb(shapes, output_dimension=dimensions, byte_order=1, flavor="iso")
         if dialect.name == "postgresql":
-            return [wkb and _postgis_hex(wkb, self.srid) for wkb in all_wkb]
+            return [wkb and _postgis_bytes(wkb, self.srid) for wkb in all_wkb]
         all_bounds = shapely.bounds(shapes).tolist()
         return [
             wkb and _geopackage_blob(wkb, self.srid, bounds)
@@ -51,7 +63,7 @@ class Geometry(UserDefinedType[Any]):
         import shapely
 
         if isinstance(shape, bytes):
-            shape = shapely.from_wkb(shape)
+            shape = shapely.from_wkb(shape, on_invalid="fix")
         if not isinstance(shape, shapely.Geometry):
             return None
         if self.kind.startswith(f"MULTI{shape.geom_type.upper()}"):
@@ -93,9 +105,9 @@ def _postgis_type(column_type: Geometry, compiler: Any, **options: Any) -> str:
     return f"geometry({column_type.kind}, {column_type.srid})"
 
 
-def _postgis_hex(wkb: bytes, srid: int) -> str:
+def _postgis_bytes(wkb: bytes, srid: int) -> bytes:
     (kind,) = struct.unpack_from("<I", wkb, 1)
-    return (struct.pack("<BIi", 1, kind | _EWKB_HAS_SRID, srid) + wkb[5:]).hex()
+    return struct.pack("<BIi", 1, kind | _EWKB_HAS_SRID, srid) + wkb[5:]
 
 
 def _geopackage_blob(wkb: bytes, srid: int, bounds: Bounds) -> bytes:

@@ -1,23 +1,27 @@
 """A study in one GeoPackage file, through Python's own sqlite3."""
 
 import os
+import re
 import sqlite3
 import tempfile
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from datetime import date
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, NullPool, Table, create_engine
 
 from reefgis.db import geopackage_layers as layers
-from reefgis.db.backend import Backend, QueryResult
-from reefgis.db.geometry import is_geopackage_blob, wkb_of
+from reefgis.db.backend import Backend, QueryResult, driver_of, quoted
+from reefgis.db.geometry import Wkb, is_geopackage_blob, wkb_of
 from reefgis.db.migrating import VERSION_TABLE
 from reefgis.errors import InputError, ReefgisError
 
 CACHE_KIB = 256_000  # a write that fits in the cache shuts readers out only while it commits
+VALUES_AT_ONCE = 999  # the lowest limit of any SQLite
 WRITING = {sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE}
 # Each of these reaches outside the study's file, or outside the statement's one transaction.
 ESCAPING = {sqlite3.SQLITE_ATTACH, sqlite3.SQLITE_TRANSACTION, sqlite3.SQLITE_SAVEPOINT}
@@ -27,24 +31,34 @@ DESCRIBING_PRAGMAS = {
 }
 
 
+# A user's query gives the same values here as on PostGIS.
+sqlite3.register_converter("BOOLEAN", lambda stored: stored != b"0")
+sqlite3.register_converter("DATE", lambda stored: _date(stored.decode(errors="replace")))
+
+
 class GeoPackage(Backend):
     driver_error = sqlite3.Error
 
     def __init__(self, path: Path, wait_s: float) -> None:
-        super().__init__(wait_s)
+        # With no pool, no handle stays open to stop the file from being moved or deleted.
+        engine = create_engine("sqlite://", creator=lambda: self.connect(), poolclass=NullPool)
+        super().__init__(engine, wait_s)
         self.label = str(path)
         self.path = path.expanduser().absolute()
-        # With no pool, no handle stays open to stop the file from being moved or deleted.
-        self.engine = create_engine("sqlite://", creator=self.connect, poolclass=NullPool)
+        self._foreign_keys = True
 
-    def connect(self, mode: str = "rw") -> sqlite3.Connection:
-        address = "file://" + self.path.as_uri().removeprefix("file:").removeprefix("//")
-        if self.path.drive.startswith("\\\\"):  # SQLite wants a network share's host in the path
-            address = address.replace("file://", "file:////", 1)
+    def connect(self, mode: str = "rw", detect_types: int = 0) -> sqlite3.Connection:
+        # SQLite wants the host of a Windows network share in the path.
+        address = re.sub("^file://(?!/)", "file:////", self.path.as_uri())
         driver = sqlite3.connect(
-            f"{address}?mode={mode}", uri=True, timeout=self.wait_s, isolation_level=None
+            f"{address}?mode={mode}",
+            uri=True,
+            timeout=self.wait_s,
+            isolation_level=None,
+            detect_types=detect_types,
         )
-        driver.execute("PRAGMA foreign_keys = ON")
+        driver.execute(f"PRAGMA foreign_keys = {self._foreign_keys}")
+        driver.execute("PRAGMA cell_size_check = ON")  # the file may come from anyone
         layers.add_index_functions(driver)
         # Python looks for Ctrl-C only while it runs Python, so give it some during long queries.
         driver.set_progress_handler(lambda: None, 200_000)
@@ -53,7 +67,7 @@ class GeoPackage(Backend):
     @contextmanager
     def transaction(self, write: bool) -> Iterator[Connection]:
         with self.plain_errors(), self.engine.begin() as connection:
-            driver = _driver(connection)
+            driver = driver_of(connection)
             self._begin(driver, write)
             written: set[str] = set()
 
@@ -86,6 +100,36 @@ class GeoPackage(Backend):
 
     @contextmanager
     def creating(self) -> Iterator[Connection]:
+        with self._drafting():
+            with self.plain_errors(), closing(self.connect("rwc")) as driver:
+                driver.execute("PRAGMA auto_vacuum = INCREMENTAL")
+            with self.transaction(write=True) as connection:
+                yield connection
+
+    @contextmanager
+    def upgrading(self) -> Iterator[Connection]:
+        # SQLite alters a table by making it anew, and dropping the old one must not cascade.
+        self._foreign_keys = False
+        try:
+            with self.transaction(write=True) as connection:
+                yield connection
+        finally:
+            self._foreign_keys = True
+
+    def duplicate(self, target: "GeoPackage") -> None:
+        """Copy the file page by page. The caller's transaction keeps writers out meanwhile."""
+        with (
+            target._drafting(),
+            target.plain_errors(),
+            closing(self.connect("ro")) as original,
+            closing(target.connect("rwc")) as copy,
+        ):
+            original.backup(copy, pages=10_000, progress=lambda *_: None)  # hears Ctrl-C
+            copy.execute("PRAGMA journal_mode = DELETE")  # QGIS may have the original in WAL
+
+    @contextmanager
+    def _drafting(self) -> Iterator[None]:
+        """Work on a scratch file, which takes the study's name if the block ends well."""
         final = self.path
         if final.suffix.lower() != ".gpkg":
             raise InputError(
@@ -97,12 +141,9 @@ class GeoPackage(Backend):
                 raise FileExistsError
             scratch = tempfile.TemporaryDirectory(dir=final.parent, prefix=".reefgis-")
         with scratch as folder:
-            draft = self.path = Path(folder) / "study.gpkg"
+            draft = self.path = Path(folder) / "draft"
             try:
-                with self.plain_errors(), closing(self.connect("rwc")) as driver:
-                    driver.execute("PRAGMA auto_vacuum = INCREMENTAL")
-                with self.transaction(write=True) as connection:
-                    yield connection
+                yield
             finally:
                 self.path = final
             with self._file_errors():
@@ -133,14 +174,17 @@ class GeoPackage(Backend):
     def insert_rows(
         self, connection: Connection, table: Table, names: Sequence[str], rows: Iterable[Any]
     ) -> None:
-        columns = ", ".join(map(layers.quoted, names))
-        marks = ", ".join("?" * len(names))
-        insert = f"INSERT INTO {layers.quoted(table.name)} ({columns}) VALUES ({marks})"
-        _driver(connection).executemany(insert, rows)
+        # Many rows to a statement take half the time of executemany.
+        insert = f"INSERT INTO {quoted(table.name)} ({', '.join(map(quoted, names))}) VALUES "
+        marks = f"({', '.join('?' * len(names))})"
+        driver, remaining = driver_of(connection), iter(rows)
+        while some := list(islice(remaining, max(1, VALUES_AT_ONCE // len(names)))):
+            driver.execute(insert + ", ".join([marks] * len(some)), list(chain(*some)))
 
     def query(self, sql: str, write: bool) -> QueryResult:
         # Opened read-only, the file itself cannot change, whatever the statement.
-        with self.plain_errors(), closing(self.connect("rw" if write else "ro")) as driver:
+        mode = "rw" if write else "ro"
+        with self.plain_errors(), closing(self.connect(mode, sqlite3.PARSE_DECLTYPES)) as driver:
             self._begin(driver, write)
             driver.set_authorizer(_confine_to_study)
             try:
@@ -164,7 +208,7 @@ class GeoPackage(Backend):
                 "A statement runs in one transaction, on this study only."
             )
         if _code(error) == sqlite3.SQLITE_READONLY and not write:
-            return self.only_reading()
+            return self.only_reading(str(error))
         return self.explain(error)
 
     def reclaim_space(self) -> None:
@@ -174,7 +218,7 @@ class GeoPackage(Backend):
 
     def explain(self, error: Any) -> BaseException:
         match _code(error):
-            case sqlite3.SQLITE_INTERRUPT:
+            case sqlite3.SQLITE_INTERRUPT | sqlite3.SQLITE_AUTH:  # Ctrl-C, in one of our callbacks
                 return KeyboardInterrupt()
             case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
                 return self.busy()
@@ -208,16 +252,19 @@ class GeoPackage(Backend):
         return self.refused(str(error))
 
 
-def _driver(connection: Connection) -> Any:
-    return connection.connection.driver_connection
-
-
 def _code(error: Any) -> int:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
+def _date(text: str) -> date | str:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        return text
+
+
 def _unwrapped(value: Any) -> Any:
-    return wkb_of(value) if is_geopackage_blob(value) else value
+    return Wkb(wkb_of(value)) if is_geopackage_blob(value) else value
 
 
 def _confine_to_study(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
@@ -230,6 +277,10 @@ def _confine_to_study(action: int, name: str | None, argument: str | None, *_: s
 
 def _publish(draft: Path, final: Path) -> None:
     """Give a finished file its name, unless that name has been taken meanwhile."""
+    if not os.path.lexists(final):
+        # SQLite would replay the journal of a deleted study into the new one.
+        for ending in ("-journal", "-wal", "-shm"):
+            final.with_name(final.name + ending).unlink(missing_ok=True)
     try:
         final.hardlink_to(draft)
     except OSError:  # also where the drive has no hard links

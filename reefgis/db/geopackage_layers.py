@@ -4,11 +4,15 @@ import sqlite3
 from functools import partial
 from typing import Any
 
+from reefgis.db.backend import quoted
 from reefgis.db.geometry import bounds_of
 
 # The layers whose extent is that of a table's shapes, besides the table itself.
 SHAPES_SHOWN_BY = {
-    "reefs": ("plan_reefs", "reef_results", "reef_changes", "reef_years", "port_effort"),
+    "reefs": (
+        *("plan_reefs", "reef_results", "reef_changes", "reef_years", "port_effort"),
+        "reef_connectivity",
+    ),
     "zones": ("plan_zones",),
     "ports": ("fleet_ports",),
     "run_trips": ("sample_trips",),
@@ -25,11 +29,8 @@ OTHER_VIEWS = (
     *("current_runs", "plan_reefs", "plan_zones", "yearly_biomass", "yearly_catch"),
     *("historical_biomass", "historical_catch", "indicators", "objectives", "transitions"),
     *("sensitivity_results", "vessel_results", "fleet_years", "fleet_ports", "sample_trips"),
+    "reef_connectivity",
 )
-
-
-def quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 def add_index_functions(driver: sqlite3.Connection) -> None:
@@ -47,7 +48,8 @@ def add_index_functions(driver: sqlite3.Connection) -> None:
 
 def refresh(driver: sqlite3.Connection, written: set[str] | None = None) -> None:
     """Bring counts and extents up to date after the `written` tables (or any) have changed."""
-    present = {name for (name,) in driver.execute("SELECT name FROM sqlite_master")}
+    kinds = dict(driver.execute("SELECT name, type FROM sqlite_master"))
+    present = set(kinds)
     if "gpkg_ogr_contents" not in present:
         return
     written = present if written is None else written & present
@@ -55,15 +57,12 @@ def refresh(driver: sqlite3.Connection, written: set[str] | None = None) -> None
         if view in present and written & {table, "runs"}:
             _count(driver, view, f"{table} WHERE run_id IN (SELECT run_id FROM current_runs)")
     listed = {name for (name,) in driver.execute("SELECT table_name FROM gpkg_contents")}
-    tables = {name for (name,) in driver.execute(_TABLES)} & written
+    tables = {name for name in written if kinds[name] == "table"}
     for name in (present & set(OTHER_VIEWS)) | (tables & listed):
         _count(driver, name, quoted(name))
     shapes = dict(driver.execute("SELECT table_name, column_name FROM gpkg_geometry_columns"))
     for table in tables & (shapes.keys() | SHAPES_SHOWN_BY.keys()):
         _measure(driver, table, shapes.get(table, "geom"))
-
-
-_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table'"
 
 
 def _count(driver: sqlite3.Connection, layer: str, rows: str) -> None:

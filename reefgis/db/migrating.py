@@ -13,11 +13,11 @@ def known_formats() -> list[str]:
     return sorted(script.name.partition("_")[0] for script in scripts)
 
 
-def migrate(connection: Connection, schema: str | None) -> None:
-    """Bring a study, or an empty database, to the newest format, in the caller's transaction."""
+def migrate(connection: Connection, schema: str | None, to_format: str = "head") -> None:
+    """Bring a study, or an empty database, to a later format, in the caller's transaction."""
     from alembic import command
     from alembic.config import Config
 
     config = Config(attributes={"connection": connection, "schema": schema})
     config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
-    command.upgrade(config, "head")
+    command.upgrade(config, to_format)

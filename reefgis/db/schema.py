@@ -218,7 +218,15 @@ reef_links = Table(
     _key(),
     Column("geom", Geometry("LINESTRING")),
     *_columns(Text, "kind", "species", "source_reef_id", "destination_reef_id"),
-    *_columns(Double, "weight", "distance_km"),
+    *_columns(Double, "weight", "share", "distance_km"),
+)
+
+reef_strengths = Table(
+    "reef_strengths",
+    metadata,
+    _key(),
+    *_columns(Text, "kind", "species", "reef_id"),
+    *_columns(Double, "as_source", "as_sink"),
 )
 
 # Results. In a study with no catch records, weights and catch rates are empty.

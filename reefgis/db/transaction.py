@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Column, Connection, CursorResult, Executable, Select, Table
+from sqlalchemy import Column, Connection, CursorResult, Executable, Select, Table, text
+from sqlalchemy.exc import SQLAlchemyError
 
 from reefgis.db.backend import Backend
 from reefgis.db.geometry import Geometry
@@ -23,10 +25,11 @@ class Transaction:
         self.backend = backend
         self.connection = connection
         self.writing = writing
+        self._failure: BaseException | None = None
 
     def execute(self, statement: Executable, parameters: Any = None) -> CursorResult[Any]:
         """Run a SQLAlchemy statement. Shapes come back as WKB."""
-        with self.backend.plain_errors():
+        with self._step():
             return self.connection.execute(statement, parameters)
 
     def frame(self, statement: Executable) -> "pd.DataFrame":
@@ -62,7 +65,7 @@ class Transaction:
             return zip(*ready, strict=True)
 
         rows = chain.from_iterable(map(rows_from, range(0, len(filled[0]), ROWS_AT_ONCE)))
-        with self.backend.plain_errors():
+        with self._step():
             self.backend.insert_rows(self.connection, table, list(arrays), rows)
 
     def insert_one(self, table: Table, /, **values: Any) -> Any:
@@ -77,6 +80,39 @@ class Transaction:
             rows.sort()
         return hashlib.sha256(b"\n".join(rows)).hexdigest()
 
+    @contextmanager
+    def part(self) -> Iterator[None]:
+        """Undo just the enclosed changes if they fail."""
+        self.execute(text("SAVEPOINT part"))
+        try:
+            yield
+            self.execute(text("RELEASE part"))
+        except BaseException as error:
+            self._failure = error
+            with suppress(SQLAlchemyError):  # a full disk or a lost connection has undone it all
+                self.connection.execute(text("ROLLBACK TO part"))
+                self.connection.execute(text("RELEASE part"))
+                self._failure = None
+            raise
+
+    def require_sound(self) -> None:
+        """After a failed statement nothing more may be stored, even if the error was caught."""
+        if self._failure:
+            raise self._failure
+
+    @contextmanager
+    def _step(self) -> Iterator[None]:
+        self.require_sound()
+        try:
+            with self.backend.plain_errors():
+                yield
+        except (OverflowError, UnicodeEncodeError) as error:
+            self._failure = self.backend.refused(str(error))
+            raise self._failure from None
+        except BaseException as error:
+            self._failure = error
+            raise
+
     def _ready(self, column: Column[Any], array: Any) -> list[Any]:
         """Python values of the column's own type, which both drivers store alike."""
         import pandas as pd
@@ -84,11 +120,16 @@ class Transaction:
         if isinstance(column.type, Geometry):
             return column.type.stored(array, self.connection.dialect)
         kind = _python_type(column)
+        values = array.tolist()
+        if kind is str and all(type(one) is str and "\0" not in one for one in set(values)):
+            return values
         missing = pd.isna(array)
-        if array.dtype.kind == {float: "f", int: "i", bool: "b"}.get(kind) and not missing.any():
-            return array.tolist()
+        if array.dtype.kind == {float: "f", int: "i", bool: "b"}.get(kind):
+            for position in missing.nonzero()[0].tolist():
+                values[position] = None
+            return values
         convert = {str: _storable_text, int: _whole_number}.get(kind, kind)
-        pairs = zip(array.tolist(), missing.tolist(), strict=True)
+        pairs = zip(values, missing.tolist(), strict=True)
         return [None if absent else convert(value) for value, absent in pairs]
 
 
@@ -96,7 +137,8 @@ def _array(values: Any) -> Any:
     import numpy as np
 
     # NumPy would turn a list of text and NaN into text, and trim the ends of bytes.
-    return np.asarray(values, dtype=None if hasattr(values, "dtype") else object)
+    numeric = hasattr(values, "dtype") or isinstance(values, int | float)
+    return np.asarray(values, dtype=None if numeric else object)
 
 
 def _python_type(column: Any) -> Any:

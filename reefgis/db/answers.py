@@ -1,0 +1,34 @@
+"""Makes the answer to a user's query fit to print."""
+
+from datetime import date
+from itertools import count
+from typing import Any
+
+from reefgis.db.backend import QueryResult
+from reefgis.db.geometry import Wkb
+
+
+def records(answer: QueryResult) -> tuple[list[str], list[dict[str, Any]]]:
+    """The columns' names, made distinct, and each row by name. Shapes become WKT."""
+    names: list[str] = []
+    for name in answer.columns:
+        numbered = (name if number == 1 else f"{name}_{number}" for number in count(1))
+        names.append(next(free for free in numbered if free not in names))
+    return names, [dict(zip(names, map(_printable, row), strict=True)) for row in answer.rows]
+
+
+def not_a_formula(value: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, Wkb):
+        import shapely
+
+        shape = shapely.from_wkb(bytes(value), on_invalid="ignore")
+        return value.hex() if shape is None else shape.wkt
+    if isinstance(value, bytes):
+        return value.hex()
+    return value.isoformat() if isinstance(value, date) else value
