@@ -4,6 +4,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\u2013", "\u2014"})
 _GAPS = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
@@ -35,6 +40,16 @@ def parse_number(text: str, decimal: str) -> float | None:
     except ValueError:
         return None
     return number if math.isfinite(number) else None
+
+
+def parse_numbers(texts: NDArray[Any], decimal: str) -> NDArray[np.float64]:
+    """As `parse_number` for many, with NaN for text that is no number."""
+    if decimal == ".":
+        with suppress(ValueError):  # most columns are plain, and this is fifty times quicker
+            plain = texts.astype(float)
+            return np.where(np.isfinite(plain), plain, np.nan)
+    parsed = {text: parse_number(text, decimal) for text in set(texts)}
+    return np.array([parsed[text] for text in texts], float)
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:

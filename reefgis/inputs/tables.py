@@ -14,7 +14,13 @@ from numpy.typing import NDArray
 from reefgis.errors import ChoiceNeeded, InputError, listed
 from reefgis.inputs.filters import matching
 from reefgis.inputs.notes import Note
-from reefgis.inputs.numbers import BLANKS, decimal_marks, parse_number, reads_both_ways
+from reefgis.inputs.numbers import (
+    BLANKS,
+    decimal_marks,
+    parse_number,
+    parse_numbers,
+    reads_both_ways,
+)
 from reefgis.inputs.options import FileOptions
 from reefgis.inputs.sheets import Row, Sheet, read_sheet
 from reefgis.inputs.text import folded
@@ -116,10 +122,10 @@ class Table:
     ) -> NDArray[np.float64]:
         """Finite numbers from `low` to `high`. Blanks, unless required, are NaN."""
         decimal = self._decimal_mark(column)
-        values = self.mapped(column, lambda cell: parse_number(cell, decimal)).astype(float)
-        unread = np.isnan(values) if required else np.isnan(values) & ~self.blank(column)
-        example = f"12{decimal}5"
-        self.refuse(unread, column, f"it must be a plain number, such as {example}")
+        values = parse_numbers(self.cells[column].to_numpy(object), decimal)
+        if (unread := np.isnan(values)).any():
+            unread = unread if required else unread & ~self.blank(column)
+            self.refuse(unread, column, f"it must be a plain number, such as 12{decimal}5")
         span = f"from {low:g} to {high:g}" if np.isfinite(high) else f"{low:g} or more"
         self.refuse((values < low) | (values > high), column, f"it must be {span}")
         return values
@@ -147,7 +153,7 @@ class Table:
         if self.options.decimal:
             return self.options.decimal
         texts = self.cells[column].unique()
-        if self.delimiter != ";" and not any("," in text for text in texts):
+        if self.delimiter != ";" and "," not in "".join(texts):
             return "."
         doubtful = next(filter(reads_both_ways, texts), None)
         marks = decimal_marks(texts)
@@ -194,11 +200,10 @@ def _header_position(rows: list[Row]) -> int:
     for position, (_, cells) in enumerate(rows[:_MAX_ROWS_ABOVE_HEADER]):
         is_comment = cells[0].startswith("# ") and filled[position] != usual
         if filled[position] + (not cells[0] and filled[position] > 1) >= usual and not is_comment:
-            skipped_data = any(
-                count > 1 and parse_number(cell, ".") is not None
-                for count, cell in ((filled[position - 1], cell) for cell in cells[1:] if position)
-            )
-            return position - 1 if skipped_data and cells[0] else position
+            # A header that leaves columns unnamed is shorter than the data under it.
+            is_data = cells[0] and any(parse_number(cell, ".") is not None for cell in cells)
+            under_header = position > 0 and filled[position - 1] > max(1, usual / 2)
+            return position - 1 if is_data and under_header else position
     return 0
 
 

@@ -17,7 +17,6 @@ from reefgis.errors import ChoiceNeeded, InputError, listed
 from reefgis.inputs import limits
 from reefgis.inputs.coordinates import WGS84, Shapes, coordinate_system, to_wgs84
 from reefgis.inputs.kml import Placemark, read_kml
-from reefgis.inputs.notes import Note
 from reefgis.inputs.options import FileOptions
 from reefgis.inputs.sheets import cell_text
 from reefgis.inputs.sources import Dataset, Opening, datasets_in, opening
@@ -27,6 +26,15 @@ ALL_LAYERS = "*"
 _CUT_DOWN = "Clip it to the study area, or simplify it."
 
 
+class Original(NamedTuple):
+    """A shape as it was before repair."""
+
+    geom: shapely.Geometry
+    source: str
+    feature: str
+    problem: str
+
+
 @dataclass
 class Layer(Table):
     """A table with a shape, or None, for each row."""
@@ -34,6 +42,12 @@ class Layer(Table):
     item: str = "feature"
     shapes: Shapes = field(default_factory=lambda: np.empty(0, object))
     crs: str | None = None  # as the file states it
+    originals: list[Original] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, table: Table, shapes: Shapes) -> Self:
+        parts = (table.source, table.cells, table.notes, table.options, table.delimiter)
+        return cls(*parts, item=table.item, shapes=shapes)
 
     def subset(self, keep: NDArray[Any]) -> Self:
         return replace(self, cells=self.cells.iloc[keep], shapes=self.shapes[keep])
@@ -166,16 +180,15 @@ def _gdal_layer(opened: Opening, name: str, source: str) -> Layer:
         )
         shapes = shapely.from_wkb(wkb, on_invalid="fix")
     limits.refuse_past(limits.MAX_FEATURES, len(shapes), "features", source, _CUT_DOWN)
-    if len(shapes) < count and "shp" not in opened.path[-3:]:  # shapefiles count deleted records
+    if len(shapes) < count and not opened.path.endswith(".shp"):  # shapefiles count deleted records
         raise InputError(f"{source} is damaged: {len(shapes):,} of its {count:,} features remain.")
     _check_vertices(shapes, source)
     texts = {
         cell_text(column): list(map(cell_text, values.tolist()))
         for column, values in zip(meta["fields"], columns, strict=True)
     }
-    notes: list[Note] = list(opened.notes)
     cells = pd.DataFrame(texts, index=numbers, dtype=object)
-    return Layer(source, cells, notes, shapes=shapes, crs=meta["crs"])
+    return Layer(source, cells, list(opened.notes), shapes=shapes, crs=meta["crs"])
 
 
 def _check_vertices(shapes: Shapes, source: str) -> None:

@@ -1,0 +1,119 @@
+"""The weight of each species in a catch table, from one column for all or a column each."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reefgis.errors import ChoiceNeeded, InputError, listed, unknown_name
+from reefgis.geo.arrays import Floats
+from reefgis.inputs.notes import Note
+from reefgis.inputs.tables import Table
+from reefgis.inputs.text import folded
+from reefgis.settings.study import StudySettings
+
+KG_PER_UNIT = {"t": 1000, "kg": 1, "lb": 0.45359237}
+_UNITS = {
+    **dict.fromkeys(("t", "tonne", "tonnes", "mt", "metrictons"), "t"),
+    **dict.fromkeys(("kg", "kgs", "kilos", "kilograms"), "kg"),
+    **dict.fromkeys(("lb", "lbs", "pounds"), "lb"),
+}
+_CATCH_WORDS = ("catch", "retained", "retainedcatch", "landings", "harvest", "weight", "totalcatch")
+_MAX_KG = 1e11  # about the world's yearly catch of all fish
+
+
+def spellings(named: Mapping[str, Any], rename: Mapping[str, str]) -> dict[str, str]:
+    """The study's species or sectors by each name that a file may call them."""
+    labels = {item.label: name for name, item in named.items() if item.label}
+    renamed = {old: new for old, new in rename.items() if new in named}
+    return {name: name for name in named} | labels | renamed
+
+
+def catch_by_species(
+    table: Table,
+    settings: StudySettings,
+    species: str | None,
+    unit: str | None,
+    rename: Mapping[str, str],
+) -> pd.DataFrame:
+    """Columns species and catch_kg, indexed by position in the table."""
+    known = spellings(settings.species, rename)
+    column = table.find(
+        "catch", *(c for c in table.columns if _unit_in(c, _CATCH_WORDS) is not None)
+    )
+    wide = {
+        header: name
+        for header in table.columns
+        for spelling, name in known.items()
+        if _unit_in(header, [folded(spelling) + word for word in ("", "catch")]) is not None
+    }
+    if wide and "catch" not in table.options.columns and not table.find("species"):
+        parts = [_amounts(table, header, name, unit) for header, name in wide.items()]
+        return pd.concat(parts)
+    column = column or table.find("catch", *_UNITS) or table.need("catch")
+    return _amounts(table, column, _species(table, known, species), unit)
+
+
+def _species(table: Table, known: dict[str, str], given: str | None) -> Any:
+    names = list(dict.fromkeys(known.values()))
+    if column := table.find("species"):
+        if given:
+            raise InputError(
+                f"{table.source} has a column {column!r}, so it needs no --species. Pick rows "
+                "with --where, or ignore the column with --column species=."
+            )
+        what = "species, be matched to one with --rename OLD=NEW, or be left out with --where"
+        return table.choices(column, known, what)
+    if given and given not in names:
+        raise unknown_name("species", given, names)
+    if not given and len(names) > 1:
+        raise ChoiceNeeded(
+            f"{table.source} does not say which species was caught. Add a column named species, "
+            f"or give --species: {listed(names)}.",
+            "--species",
+            names,
+        )
+    return given or names[0]
+
+
+def _amounts(table: Table, column: str, species: Any, unit: str | None) -> pd.DataFrame:
+    catch_kg = table.numbers(column, 0, required=False) * _kg_per_unit(table, column, unit)
+    table.refuse(catch_kg > _MAX_KG, column, "no fishery lands that much; check its unit")
+    blank = np.isnan(catch_kg)
+    if blank.all():
+        table.refuse(blank, column, "it needs numbers (paste any formulas as values)")
+    if blank.any():
+        rows = listed(table.cells.index[blank])
+        message = f"{table.source}: {column} is empty in row {rows}, which is taken as no record."
+        table.notes.append(Note("dropped", message))
+    return pd.DataFrame({"species": species, "catch_kg": catch_kg}).dropna()
+
+
+def _kg_per_unit(table: Table, column: str, given: str | None) -> Floats | float:
+    in_header = _UNITS.get(re.split(r"[^a-z]+", column.lower().strip(" )]."))[-1])
+    in_header = in_header or _unit_in(column, _CATCH_WORDS)
+    if given and in_header and given != in_header:
+        raise InputError(f"{table.source}: the column {column!r} is in {in_header}, not {given}.")
+    if unit := given or in_header:
+        return KG_PER_UNIT[unit]
+    if unit_column := table.find("unit", "units"):
+        units = table.mapped(
+            unit_column, lambda cell: KG_PER_UNIT.get(_UNITS.get(folded(cell), ""))
+        )
+        table.refuse(pd.isna(units), unit_column, "it must be t, kg or lb")
+        return units.astype(float)
+    raise ChoiceNeeded(
+        f"{table.source} does not give the unit of {column!r}. Give --unit t, kg or lb.",
+        "--unit",
+        KG_PER_UNIT,
+    )
+
+
+def _unit_in(header: str, stems: Any) -> str | None:
+    """For a header that is one of `stems` and perhaps a unit: that unit, or "". Otherwise None."""
+    units = {"": "", **_UNITS, **{f"in{word}": unit for word, unit in _UNITS.items()}}
+    name = folded(header)
+    found = (units.get(name.removeprefix(stem)) for stem in stems if name.startswith(stem))
+    return next((unit for unit in found if unit is not None), None)

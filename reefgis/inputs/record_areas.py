@@ -1,0 +1,169 @@
+"""Where each record was fished: the whole fishery, a region, a logbook cell or a reef."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from reefgis.errors import ChoiceNeeded, InputError
+from reefgis.geo.arrays import Floats
+from reefgis.geo.longitudes import nearest_spelling
+from reefgis.geo.measures import circles, great_circle_km, measure_reefs
+from reefgis.geo.sphere import KM_PER_DEGREE
+from reefgis.inputs.notes import Note
+from reefgis.inputs.positions import (
+    LATITUDE,
+    LONGITUDE,
+    angles,
+    has_positions,
+    points,
+    position_column,
+)
+from reefgis.inputs.reef_ids import REEF_COLUMNS, ReefIds
+from reefgis.inputs.shapes import place
+from reefgis.inputs.tables import Table
+
+CELL = ["cell_west", "cell_south", "cell_minutes"]
+AREA = ["area_kind", "area", *CELL]
+MAX_CELL_TO_REEF_KM = 500
+_USUAL_MINUTES = (30, 6)
+
+
+def record_areas(table: Table, reefs: pd.DataFrame, cell_minutes: float | None) -> pd.DataFrame:
+    """The area columns for each row, by the finest kind of place that the row gives."""
+    areas = pd.DataFrame({"area_kind": "fishery", "area": ""}, index=range(len(table)))
+    areas[CELL] = 0.0
+    if column := table.find("region", "region_name", "management_area"):
+        rows = ~table.blank(column)
+        regions = sorted(reefs["region"].dropna().unique())
+        what = "regions with reefs, unless you give --column region= to sum over them"
+        areas.loc[rows, "area"] = table.subset(rows).choices(column, regions, what)
+        areas.loc[rows, "area_kind"] = "region"
+    reef_column = table.find(*REEF_COLUMNS)
+    on_reef = ~table.blank(reef_column) if reef_column else np.zeros(len(table), bool)
+    if table.find("cell_west") or has_positions(table):
+        rows = ~on_reef & ~_blank_positions(table)
+        if rows.any():
+            areas.loc[rows, CELL] = _cells(table.subset(rows), reefs, cell_minutes)
+            areas.loc[rows, ["area_kind", "area"]] = ["cell", ""]
+    if reef_column:
+        ids, named = ReefIds(reefs["reef_id"]), table.subset(on_reef)
+        found = named.mapped(reef_column, ids.find)
+        named.refuse(
+            pd.isna(found), reef_column, f"the study's reef ids look like {ids.example()!r}"
+        )
+        areas.loc[on_reef, "area"] = found
+        areas.loc[on_reef, "area_kind"] = "reef"
+    return areas
+
+
+def _blank_positions(table: Table) -> Any:
+    from_corner = table.find("cell_west")
+    column = from_corner or position_column(table, LONGITUDE) or table.need("lon")
+    other = table.need("cell_south") if from_corner else position_column(table, LATITUDE)
+    return table.blank(column) & table.blank(other or table.need("lat"))
+
+
+def _cells(table: Table, reefs: pd.DataFrame, given_minutes: float | None) -> Floats:
+    """[row, CELL], from each cell's south-west corner or from any point inside it."""
+    corner = table.find("cell_west")
+    if corner:
+        lon, lat = (
+            angles(table, corner, LONGITUDE),
+            angles(table, table.need("cell_south"), LATITUDE),
+        )
+    else:
+        lon, lat = shapely.get_coordinates(points(table)).T
+    minutes = _cell_minutes(table, np.concatenate([lon, lat]), given_minutes, bool(corner))
+    size = minutes / 60
+    if not corner:
+        if _is_whole(lon / size).all() and _is_whole(lat / size).all():
+            raise InputError(
+                f"{table.source}: every position is a corner between four cells. Give centres, or "
+                "name the south-west corner's columns cell_west and cell_south."
+            )
+        lon, lat = (np.floor(np.round(degrees / size, 6)) * size for degrees in (lon, lat))
+    cells = np.column_stack([nearest_spelling(lon, reefs["lon"].mean()), lat, minutes]).round(8)
+    _refuse_far_cells(table, cells, reefs)
+    return cells
+
+
+def _cell_minutes(table: Table, degrees: Floats, given: float | None, are_corners: bool) -> Floats:
+    column = None if given else table.find("cell_minutes")
+    if column:
+        return table.numbers(column, 0.1, 600)
+    centred = [size for size in _USUAL_MINUTES if _is_whole(degrees * 60 / size - 0.5).all()]
+    if not given and centred and not are_corners:
+        given = centred[0]
+        message = f"{table.source}: its positions are taken as the centres of {given}' cells."
+        table.notes.append(Note("assumed", message))
+    if not given:
+        raise ChoiceNeeded(
+            f"{table.source} gives positions. Say how large the logbook's cells are with "
+            "--cell-minutes, such as 30 or 6.",
+            "--cell-minutes",
+            map(str, _USUAL_MINUTES),
+        )
+    return np.full(len(table), float(given))
+
+
+def _is_whole(values: Floats) -> Any:
+    return np.abs(values - np.round(values)) < 1e-6
+
+
+def _refuse_far_cells(table: Table, cells: Floats, reefs: pd.DataFrame) -> None:
+    lon, lat = reefs["lon"].to_numpy(), reefs["lat"].to_numpy()
+    for position in np.flatnonzero(~pd.DataFrame(cells).duplicated()):
+        west, south, minutes = cells[position]
+        centre = west + minutes / 120, south + minutes / 120
+        km = great_circle_km(*centre, lon, lat).min()
+        if km > MAX_CELL_TO_REEF_KM:
+            raise table.error(
+                position,
+                f"its cell, at {place(*centre)}, is {km:,.0f} km from the nearest reef. Check the "
+                "signs (south and west are negative), or leave it out with --where.",
+            )
+
+
+def virtual_reefs(records: pd.DataFrame, reefs: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+    """A round reef in each fished cell that holds no mapped one, and those cells' catch in kg.
+
+    Each is as large as makes its catch per km of edge equal the mean on mapped reefs.
+    """
+    catch_kg = records.groupby(CELL)["catch_kg"].sum()
+    lon, lat = reefs["lon"].to_numpy(), reefs["lat"].to_numpy()
+    fished, empty = np.zeros(len(reefs), bool), []
+    for cell in sorted(
+        catch_kg.index, key=lambda cell: cell[2]
+    ):  # a small one's reef also serves the large
+        inside = _in_cell(lon, lat, *cell)
+        fished |= inside
+        centres = np.array(empty).reshape(-1, 3)
+        served = _in_cell(*(centres[:, :2] + centres[:, 2:] / 120).T, *cell).any()
+        empty += [] if inside.any() or served else [cell]
+    if not empty:
+        return pd.DataFrame(), 0
+    own_kg = catch_kg.loc[empty].to_numpy()
+    mapped_kg, perimeter_km = catch_kg.sum() - own_kg.sum(), reefs["perimeter_km"].to_numpy()
+    edge_km = (
+        own_kg * perimeter_km[fished].sum() / mapped_kg
+        if mapped_kg > 0
+        else np.median(perimeter_km)
+    )
+    west, south, minutes = np.array(empty).T
+    lon, lat = west + minutes / 120, south + minutes / 120
+    largest_km = 0.45 * minutes / 60 * KM_PER_DEGREE * np.cos(np.radians(lat))
+    shapes = circles(lon, lat, np.clip(edge_km / (2 * np.pi), 0.02, largest_km))
+    virtual = measure_reefs(shapes).assign(geom=shapes, lon=lon, lat=lat, is_virtual=True)
+    virtual = virtual.assign(
+        reef_id=[f"virtual {x:.4f} {y:.4f}" for x, y in zip(lon, lat, strict=True)],
+        name="Virtual reef",
+        habitat=virtual["perimeter_km"] * reefs["habitat"].sum(min_count=1) / perimeter_km.sum(),
+    )
+    return virtual, float(own_kg.sum())
+
+
+def _in_cell(lon: Floats, lat: Floats, west: float, south: float, minutes: float) -> Any:
+    east_deg, north_deg = nearest_spelling(lon, west) - west, lat - south
+    return (np.minimum(east_deg, north_deg) >= 0) & (np.maximum(east_deg, north_deg) < minutes / 60)

@@ -1,0 +1,161 @@
+"""Reads reefs from polygons, from points with a size, or from a habitat raster."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from pydantic import Field
+
+from reefgis.errors import ChoiceNeeded, InputError, listed
+from reefgis.geo.arrays import Floats, Shapes
+from reefgis.geo.longitudes import central_meridian
+from reefgis.geo.measures import circles, measure_reefs
+from reefgis.geo.patches import merge_patches
+from reefgis.inputs import limits
+from reefgis.inputs.notes import Note, counted
+from reefgis.inputs.positions import read_features
+from reefgis.inputs.rasters import RasterOptions, is_raster, raster_patches
+from reefgis.inputs.shapes import polygons, repeated, without
+from reefgis.inputs.vectors import Layer
+from reefgis.settings.base import NonNegative, Positive
+
+ROLES = ("id", "name", "region", "habitat", "lon", "lat")
+MAX_RADIUS_KM = 100
+_ID_COLUMNS = ("reef_id", "label_id", "unique_id", "reef_code", "id", "code", "uid", "objectid")
+_RADIUS_KM_FROM = {
+    "radius_km": lambda size: size,
+    "radius_m": lambda size: size / 1000,
+    "area_km2": lambda size: np.sqrt(size / np.pi),
+    "area_ha": lambda size: np.sqrt(size / 100 / np.pi),
+    "area_m2": lambda size: np.sqrt(size / 1e6 / np.pi),
+    "perimeter_km": lambda size: size / (2 * np.pi),
+}
+
+
+class ReefOptions(RasterOptions):
+    radius_km: Annotated[Positive, Field(le=MAX_RADIUS_KM)] | None = None
+    """The size of every reef that is given as a point."""
+    merge_within_km: Annotated[NonNegative, Field(le=50)] | None = None
+    """Patches this close together become one reef."""
+    join_same_id: bool = False
+    """Features that share an id are parts of one reef."""
+
+
+def read_reefs(path: str | Path, options: ReefOptions) -> tuple[pd.DataFrame, float, Layer]:
+    """Rows for the reefs table, their central meridian, and the layer with its notes."""
+    options.check_roles(*ROLES, *_RADIUS_KM_FROM)
+    layer = raster_patches(path, options) if is_raster(path) else _features(path, options)
+    meridian = central_meridian(layer.shapes)
+    layer = polygons(layer, meridian)
+    layer = without(layer, repeated(layer), "that repeat an earlier shape")
+    name, region = layer.find("name", "reef_name", "gbr_name"), layer.find("region")
+    reefs = pd.DataFrame(
+        {
+            "geom": layer.shapes,
+            "reef_id": _ids(layer, options),
+            "name": layer.cells[name].replace("", None).to_numpy() if name else None,
+            "region": layer.cells[region].replace("", None).to_numpy() if region else None,
+            "habitat": _habitat(layer),
+        }
+    )
+    reefs = _joined(reefs, pd.factorize(reefs["reef_id"])[0], layer, "that share ids")
+    if options.merge_within_km is not None:
+        groups = merge_patches(reefs["geom"].to_numpy(), options.merge_within_km)
+        reefs = _joined(reefs, groups, layer, f"within {options.merge_within_km:g} km")
+    fix = "Merge its patches into reefs with --merge-within-km."
+    limits.refuse_past(limits.MAX_REEFS, len(reefs), "reefs", path, fix)
+    measures = measure_reefs(reefs["geom"].to_numpy())
+    return pd.concat([reefs, measures], axis=1).assign(is_virtual=False), meridian, layer
+
+
+def _features(path: str | Path, options: ReefOptions) -> Layer:
+    if options.picks_cells:
+        raise InputError(f"{path} is not a raster, so choose its features with --where instead.")
+    layer = read_features(path, options, prefer="Polygon")
+    dimensions = np.where(shapely.is_empty(layer.shapes), -1, shapely.get_dimensions(layer.shapes))
+    if dimensions.max() != 0:
+        return layer
+    layer = without(layer, dimensions < 0, "with no position")
+    lon, lat = shapely.get_coordinates(shapely.centroid(layer.shapes)).T
+    layer.notes.append(Note("assumed", f"{path}: each reef is a circle round its point."))
+    return replace(layer, shapes=circles(lon, lat, _radii_km(layer, options)))
+
+
+def _radii_km(layer: Layer, options: ReefOptions) -> Floats:
+    if options.radius_km:
+        return np.full(len(layer), options.radius_km)
+    for role in sorted(_RADIUS_KM_FROM, key=lambda role: role not in options.columns):
+        if column := layer.find(role):
+            radius_km: Floats = _RADIUS_KM_FROM[role](layer.numbers(column, 0))
+            unlikely = (radius_km == 0) | (radius_km > MAX_RADIUS_KM)
+            layer.refuse(unlikely, column, "no reef has that size; check its unit")
+            return radius_km
+    raise ChoiceNeeded(
+        f"{layer.source} gives reefs as points, which need a size. Give one for all with "
+        f"--radius-km, or add a column named one of: {listed(_RADIUS_KM_FROM)}.",
+        "--radius-km",
+    )
+
+
+def _ids(layer: Layer, options: ReefOptions) -> NDArray[Any]:
+    """The user's own ids where there are some. A reef with none gets its feature's number."""
+    column = _id_column(layer, options)
+    numbers = layer.cells.index.astype(str).to_numpy(object)
+    if column is None:
+        if layer.columns:
+            message = "has no column of distinct ids, so each reef takes its number in the file"
+            layer.notes.append(Note("assumed", f"{layer.source} {message}."))
+        return numbers
+    ids = layer.texts(column, required=False)
+    blank = ids == ""
+    if not options.join_same_id:
+        problem = "an earlier reef has that id. If they are parts of one reef, give --join-same-id"
+        layer.refuse(pd.Series(ids).duplicated().to_numpy() & ~blank, column, problem)
+    if blank.any():
+        ids[blank] = "no-id-" + numbers[blank]
+        given = (
+            f"gave ids to {counted(blank.sum(), 'reef')} with no {column}: {listed(ids[blank], 5)}"
+        )
+        layer.notes.append(Note("repaired", f"{layer.source}: {given}."))
+    return ids
+
+
+def _id_column(layer: Layer, options: ReefOptions) -> str | None:
+    if "id" in options.columns:
+        return layer.find("id")
+    for name in _ID_COLUMNS:
+        column = layer.find(name)
+        filled = layer.cells[column][layer.cells[column] != ""] if column else ()
+        trusted = name == "reef_id" or options.join_same_id  # a repeat is then reported or joined
+        if len(filled) > len(layer) / 2 and (trusted or pd.Index(filled).is_unique):
+            return column
+    return None
+
+
+def _habitat(layer: Layer) -> Floats | float:
+    if not layer.options.columns.get("habitat"):
+        return np.nan
+    habitat = layer.numbers(layer.need("habitat"), 0)
+    if not habitat.any():
+        raise InputError(f"{layer.source}: habitat is 0 on every reef. Choose another column.")
+    return habitat
+
+
+def _joined(reefs: pd.DataFrame, groups: NDArray[Any], layer: Layer, why: str) -> pd.DataFrame:
+    """One reef for each group, under the id and name of its largest part."""
+    if groups.max() + 1 == len(reefs):
+        return reefs
+    by_size = reefs.assign(group=groups, size=shapely.area(reefs["geom"].to_numpy()))
+    parts = by_size.sort_values("size", ascending=False, kind="stable").groupby("group")
+    joined = parts[["reef_id", "name", "region"]].first()
+    joined["habitat"] = parts["habitat"].sum(min_count=1)
+    shapes: Shapes = reefs["geom"].to_numpy()
+    rows = pd.Series(groups).groupby(groups).indices
+    joined["geom"] = [shapely.union_all(shapes[rows[group]]) for group in joined.index]
+    done = f"joined patches {why}, which made {counted(len(joined), 'reef')} of {len(reefs):,}"
+    layer.notes.append(Note("assumed", f"{layer.source}: {done}."))
+    return joined.reset_index(drop=True)
