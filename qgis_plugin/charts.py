@@ -56,7 +56,9 @@ class Chart:
         metrics = painter.fontMetrics()
         em, x, y = metrics.height(), area.left(), area.top()
         for line in self.lines:
-            name = metrics.elidedText(line.name, Qt.TextElideMode.ElideRight, int(area.width() * 0.6))
+            name = metrics.elidedText(
+                line.name, Qt.TextElideMode.ElideRight, int(area.width() * 0.6)
+            )
             width = metrics.horizontalAdvance(name) + 2.4 * em
             if x + width > area.right() + em:
                 x, y = area.left(), y + em
@@ -95,7 +97,9 @@ class _Plot:
             painter.drawText(box, int(_MIDDLE | Qt.AlignmentFlag.AlignRight), tick_text(mark))
         for year in ticks(self.years[0], self.years[-1]):
             if self.years[0] <= year <= self.years[-1] and year == int(year):
-                box = QRectF(self.point(year, 0).x() - 2 * em, self.frame.bottom(), 4 * em, 1.5 * em)
+                box = QRectF(
+                    self.point(year, 0).x() - 2 * em, self.frame.bottom(), 4 * em, 1.5 * em
+                )
                 painter.drawText(box, int(Qt.AlignmentFlag.AlignCenter), f"{year:.0f}")
 
     def paint_band(self, line: Line) -> None:

@@ -18,6 +18,7 @@ from qgis.core import (
 from .errors import Problem
 
 POSTGIS = "postgis:"
+DEFAULT_SCHEMA = "reefgis"
 _SSL_MODES = ("prefer", "disable", "allow", "require", "verify-ca", "verify-full")
 _typed_logins: dict[str, tuple[str, str]] = {}
 
@@ -32,6 +33,10 @@ class Location(ABC):
     def environment(self) -> dict[str, str]:
         """The login, which travels to the engine through its pipe. Call it on the main thread."""
         return {}
+
+    @abstractmethod
+    def holds(self, layer: QgsVectorLayer) -> bool:
+        """Whether the layer reads from this study."""
 
     @abstractmethod
     def _open(self, table: str, shape: str, name: str) -> QgsVectorLayer: ...
@@ -59,6 +64,9 @@ class GeoPackage(Location):
 
     def argument(self) -> str:
         return str(self.path)
+
+    def holds(self, layer: QgsVectorLayer) -> bool:
+        return Path(layer.source().partition("|")[0]) == self.path
 
     def _open(self, table: str, shape: str, name: str) -> QgsVectorLayer:
         return QgsVectorLayer(f"{self.path}|layername={table}", name, "ogr", _unstyled())
@@ -106,6 +114,10 @@ class Postgis(Location):
             _typed_logins[self.connection] = (user, password)
         return bool(given)
 
+    def holds(self, layer: QgsVectorLayer) -> bool:
+        source = QgsDataSourceUri(layer.source())
+        return (source.database(), source.schema()) == (self._saved().database(), self.schema)
+
     def literal(self, value: object) -> str:
         text = sql_value(value)
         return "E" + text.replace("\\", "\\\\") if "\\" in text else text
@@ -127,7 +139,7 @@ class Postgis(Location):
 
     def _open(self, table: str, shape: str, name: str) -> QgsVectorLayer:
         uri = self._public()
-        key = "fid" if table in _TABLES else "OGC_FID"
+        key = "fid" if table in _TABLES else "ogc_fid"
         uri.setDataSource(self.schema, table, "geom", "", sql_name(key))
         uri.setSrid("4326")
         uri.setWkbType(QgsWkbTypes.parseType(shape))
@@ -154,7 +166,7 @@ _TABLES = (
 def parse_location(text: str) -> Location:
     if text.startswith(POSTGIS):
         connection, _, schema = text.removeprefix(POSTGIS).partition("/")
-        return Postgis(connection, schema or "public")
+        return Postgis(connection, schema or DEFAULT_SCHEMA)
     if text.startswith(("postgresql:", "postgres:")):
         raise Problem(
             "Reach PostGIS through a saved connection, which keeps the password out of QGIS's "

@@ -24,14 +24,18 @@ def amount(value: float | None) -> str:
     if value is None:
         return "n/a"
     size = abs(value)
-    return f"{value:,.{0 if size >= 100 or not size else 1 if size >= 10 else 2}f}".replace("-", MINUS)
+    return f"{value:,.{0 if size >= 100 or not size else 1 if size >= 10 else 2}f}".replace(
+        "-", MINUS
+    )
 
 
 def span(years: Sequence[int]) -> str:
     first, last = years[0], years[-1]
     if first == last:
         return str(first)
-    return f"{first}{DASH}{last % 100:02d}" if first // 100 == last // 100 else f"{first}{DASH}{last}"
+    return (
+        f"{first}{DASH}{last % 100:02d}" if first // 100 == last // 100 else f"{first}{DASH}{last}"
+    )
 
 
 def counted(count: int, noun: str) -> str:

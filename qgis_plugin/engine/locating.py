@@ -14,6 +14,7 @@ from ..errors import EngineUnusable
 SETTING = "reefgis/engine"
 # `reefgis plugin install` leaves the path of its own Python in this file.
 INSTALLED_BY = FOLDER / "engine.txt"
+NOT_INSTALLED = "The reefgis engine is not installed yet."
 NEXT_STEP = "Open the reefgis panel and press “Install the engine”."
 
 _QGIS_VARIABLES = (
@@ -34,7 +35,7 @@ def find_engine() -> Path:
     for candidate in (named, QgsSettings().value(SETTING, "", type=str), noted):
         if candidate and Path(candidate).is_file():
             return Path(candidate)
-    raise EngineUnusable(f"The reefgis engine is not installed yet. {NEXT_STEP}")
+    raise EngineUnusable(f"{NOT_INSTALLED} {NEXT_STEP}")
 
 
 def remember_engine(program: Path) -> None:

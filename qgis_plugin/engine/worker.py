@@ -51,6 +51,7 @@ class Job(Watcher):
 
 
 class Worker(QObject):
+    started = pyqtSignal()
     progressed = pyqtSignal(str, float)
     busy_changed = pyqtSignal(bool)
     warned = pyqtSignal(list)
@@ -71,6 +72,8 @@ class Worker(QObject):
     def submit(self, job: Job) -> None:
         self.drop(job.topic)
         job.report = self.progressed.emit
+        if job.title and not job.topic:
+            self.started.emit()
         self._waiting.append(job)
         self._start_next()
 
@@ -80,6 +83,11 @@ class Worker(QObject):
             self._waiting = [job for job in self._waiting if job.topic != topic]
             if self._running and self._running.topic == topic:
                 self._running.outdated = True
+
+    def forget_questions(self) -> None:
+        """Drop every job that has a topic, as when the study that they ask about is closed."""
+        for job in [self._running, *self._waiting]:
+            self.drop(job.topic if job else "")
 
     def cancel(self) -> None:
         self._waiting.clear()
@@ -121,7 +129,7 @@ class Worker(QObject):
                 if isinstance(outcome, Cancelled) or not job.outdated:
                     job.failed(outcome)
             elif not job.outdated:
-                if job.warnings:
+                if job.warnings and job.title:
                     self.warned.emit(job.warnings)
                 job.done(outcome)
         except Exception as error:

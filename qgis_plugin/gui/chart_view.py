@@ -40,5 +40,7 @@ class ChartView(QWidget):
         across = min(max((event.pos().x() - left) / (self.width() - 1.5 * left), 0), 1)
         index = round(across * (len(self.chart.years) - 1))
         lines = [f"{escape(x.name)}: {amount(x.mean[index])}" for x in self.chart.lines]
-        QToolTip.showText(event.globalPos(), "<br>".join([f"<b>{self.chart.years[index]}</b>", *lines]))
+        QToolTip.showText(
+            event.globalPos(), "<br>".join([f"<b>{self.chart.years[index]}</b>", *lines])
+        )
         return True

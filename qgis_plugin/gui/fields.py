@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from qgis.gui import QgsCheckableComboBox
-from qgis.PyQt.QtCore import QDate, Qt
-from qgis.PyQt.QtWidgets import QDateEdit, QDoubleSpinBox, QSizePolicy, QWidget
+from qgis.PyQt.QtCore import QDate, Qt, QTimer
+from qgis.PyQt.QtWidgets import QAbstractSpinBox, QDateEdit, QDoubleSpinBox, QSizePolicy, QWidget
 
 from .widgets import label, row, tame
 
@@ -20,7 +20,7 @@ class Amount(QDoubleSpinBox):
     def __init__(
         self,
         unit: str,
-        span: tuple[float, float],
+        span: Sequence[float],
         start: float | None = None,
         step: float = 1,
         blank: str = "",
@@ -28,15 +28,20 @@ class Amount(QDoubleSpinBox):
     ) -> None:
         super().__init__()
         self._scale = 100 if unit.startswith("%") else 1
-        self._start = start
         self.setDecimals(decimals)
-        self.setRange(span[0] - (10**-decimals if blank else 0), span[1])
         self.setSingleStep(step)
         self.setSuffix(unit if unit.startswith("%") or not unit else f" {unit}")
         self.setSpecialValueText(blank)
         self.setKeyboardTracking(False)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setMinimumWidth(70)
+        self.set_span(span, start)
+
+    def set_span(self, span: Sequence[float], start: float | None) -> None:
+        """`span` is as shown. A step from the blank leads to `start`."""
+        blank = bool(self.specialValueText())
+        self._start = start
+        self.setRange(span[0] - (10 ** -self.decimals() if blank else 0), span[-1])
         self.set_value(None if blank else start)
 
     def value(self) -> Any:
@@ -50,14 +55,18 @@ class Amount(QDoubleSpinBox):
         self.setValue(self.minimum() if value is None else value * self._scale)
 
     def stepBy(self, steps: int) -> None:
-        if self.value() is None and steps > 0 and self._start is not None:
+        if self.value() is None and self._start is not None:
             self.set_value(self._start)
         else:
             super().stepBy(steps)
 
+    def stepEnabled(self) -> Any:
+        steps = QAbstractSpinBox.StepEnabledFlag
+        return steps.StepUpEnabled | steps.StepDownEnabled
+
     def focusInEvent(self, event: Any) -> None:
         super().focusInEvent(event)
-        self.selectAll()  # so that typing replaces the blank's words
+        QTimer.singleShot(0, self.selectAll)  # so that typing replaces the blank's words
 
     def wheelEvent(self, event: Any) -> None:
         event.ignore()

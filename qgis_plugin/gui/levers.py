@@ -65,7 +65,10 @@ def _new_moons(info: Info) -> Table:
     months = Several(zip(MONTHS, range(1, 13)), "months…")
     within = Combo([("centred", False), ("within the month", True)])
     return Table(
-        ("days", Amount("days", (1, 28), 9)), "in", ("new_moon_months", months), ("within_month", within)
+        ("days", Amount("days", (1, 28), 9)),
+        "in",
+        ("new_moon_months", months),
+        ("within_month", within),
     )
 
 

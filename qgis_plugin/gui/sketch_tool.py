@@ -145,7 +145,9 @@ class SketchTool(QgsMapTool):
         return [*grip.corners[: grip.position], point, *grip.corners[rest:]]
 
     def _polygon(self, corners: list[QgsPointXY]) -> QgsGeometry:
-        return QgsGeometry.fromPolygonXY([[self.toLayerCoordinates(self.layer, c) for c in corners]])
+        return QgsGeometry.fromPolygonXY(
+            [[self.toLayerCoordinates(self.layer, c) for c in corners]]
+        )
 
     def _outline(self, corners: list[QgsPointXY]) -> None:
         self._band.reset(QgsWkbTypes.GeometryType.PolygonGeometry)

@@ -7,7 +7,7 @@ from html import escape
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QSize, Qt
 from qgis.PyQt.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -18,9 +18,12 @@ from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
+    QMessageBox,
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -30,6 +33,8 @@ QPushButton#primary { background: #14607a; color: white; font-weight: bold; bord
     border-radius: 4px; padding: 7px 16px; }
 QPushButton#primary:hover { background: #1b7896; }
 QPushButton#primary:disabled { background: rgba(128, 128, 128, 70); color: #888888; }
+QPushButton#segment { border: 1px solid rgba(128, 128, 128, 110); padding: 5px; margin-left: -1px; }
+QPushButton#segment:checked { background: rgba(43, 138, 166, 70); font-weight: bold; }
 QLabel#title { font-size: 12pt; font-weight: bold; }
 QLabel#heading { font-weight: bold; padding-top: 6px; }
 QLabel#hint { color: #70797e; }
@@ -54,7 +59,9 @@ def label(text: str = "", role: str = "", rich: bool = False) -> QLabel:
     return widget
 
 
-def button(text: str, pressed: Callable[[], Any], icon: str = "", primary: bool = False) -> QPushButton:
+def button(
+    text: str, pressed: Callable[[], Any], icon: str = "", primary: bool = False
+) -> QPushButton:
     widget = QPushButton(text)
     widget.setAutoDefault(False)
     widget.clicked.connect(lambda: pressed())
@@ -197,3 +204,22 @@ class Dialog(QDialog):
 
     def confirm(self) -> None:
         self.accept()
+
+
+def confirmed(parent: QWidget, question: str, action: str) -> bool:
+    box = QMessageBox(QMessageBox.Icon.Question, "reefgis", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    go = box.addButton(action, QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is go
+
+
+def menu_button(text: str, menu: QMenu) -> QToolButton:
+    widget = QToolButton()
+    widget.setText(text)
+    widget.setMenu(menu)
+    widget.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    widget.setMinimumSize(widget.sizeHint() + QSize(12, 0))
+    return widget

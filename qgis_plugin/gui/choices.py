@@ -1,0 +1,46 @@
+"""When the engine will not guess how to read a file, asks the planner in its place."""
+
+from __future__ import annotations
+
+import re
+from html import escape
+
+from qgis.gui import QgsProjectionSelectionDialog
+from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QWidget
+
+from ..errors import Problem, Refused
+from .widgets import confirmed
+
+
+def settle(parent: QWidget, problem: Problem) -> str | None:
+    """The flag that answers the engine's question, or None if there is no question or no answer."""
+    if not isinstance(problem, Refused) or not problem.option:
+        return None
+    option, question = problem.option, without_flags(str(problem))
+    if option == "--overwrite":
+        return option if confirmed(parent, question.partition(" Choose")[0], "Replace it") else None
+    if option.endswith("crs"):
+        answer = _ask_crs(parent, question)
+    elif option == "--planning-units":
+        answer = QFileDialog.getOpenFileName(parent, "Choose the solution's planning units")[0]
+    elif problem.choices:
+        dialog = QInputDialog(parent)
+        dialog.setWindowTitle("reefgis")
+        dialog.setLabelText(f"<p>{escape(question)}</p>")
+        dialog.setComboBoxItems(problem.choices)
+        answer = dialog.textValue() if dialog.exec() else ""
+    else:
+        answer = ""
+    return f"{option}={answer}" if answer else None
+
+
+def without_flags(message: str) -> str:
+    """Drop the advice that is meant for a terminal."""
+    sentences = re.split(r"(?<=[.?])\s+(?=[A-Z])", message)
+    return " ".join(s for s in sentences if not re.search(r"(?<!\w)--[a-z]", s)) or message
+
+
+def _ask_crs(parent: QWidget, question: str) -> str:
+    dialog = QgsProjectionSelectionDialog(parent)
+    dialog.setMessage(f"{question} Choose the one that its coordinates are in.")
+    return str(dialog.crs().toWkt()) if dialog.exec() else ""

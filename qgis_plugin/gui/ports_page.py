@@ -1,0 +1,163 @@
+"""Which ports lose, and where their effort goes."""
+
+from __future__ import annotations
+
+from html import escape
+
+from .. import summary
+from ..locations import sql_value
+from ..maps import styles
+from ..maps.group import memory_layer
+from ..maps.quantities import DISPLACED_EFFORT, Quantity
+from ..maps.study_map import StudyMap
+from ..session import Facts, Session
+from ..wording import amount, signed, span
+from .page import ScenarioPage
+from .tables import change_cell, faint, table
+from .widgets import Combo, boxed, column, form, label, row
+
+BY_VESSEL_HINT = (
+    "To follow one port's effort, and to see sample trips, evaluate the closure with "
+    "More levers > Where fishers go > Vessel by vessel."
+)
+
+
+class PortsPage(ScenarioPage):
+    title = "Ports"
+
+    def __init__(self, session: Session, study_map: StudyMap) -> None:
+        super().__init__(session, study_map)
+        self.sector, self.period, self.port = Combo(), Combo(), Combo()
+        self.table, self.fleet_table, self.hint = (
+            label(rich=True),
+            label(rich=True),
+            label("", "hint"),
+        )
+        self.fleet = boxed(
+            column(
+                label("The fleet, in the long run", "heading"),
+                form(("Map the effort of", self.port)),
+                self.fleet_table,
+            )
+        )
+        for choice in (self.sector, self.period):
+            choice.on_change(session.guard(self._list_ports))
+        self.port.on_change(session.guard(self._map_effort))
+        self.lay_out(column(row(self.sector, self.period), self.table, self.hint, self.fleet))
+
+    def quantities(self) -> list[Quantity]:
+        return [DISPLACED_EFFORT] if self.session.comparison else []
+
+    def leave(self) -> None:
+        self.session.worker.drop("fleet")
+        self.map.group.remove("port changes")
+        self.map.group.set_visible("ports", True)
+
+    def describe(self, comparison: Facts) -> None:
+        main = comparison["main_sector"]
+        self.sector.fill(
+            (comparison["sectors"][s], s)
+            for s in sorted(comparison["sectors"], key=lambda s: s != main)
+        )
+        names = {"long_run": "Long run", "soon": "Soon"}
+        self.period.fill(
+            (f"{name}, {span(comparison['periods'][key])}", key) for key, name in names.items()
+        )
+        self._list_ports()
+        self.fleet.hide()
+        if self._by_vessel():
+            query = (
+                "SELECT port, vessels, synthetic, line_days_change_pct, distance_change_pct, "
+                f"cpue_change_pct FROM fleet_ports WHERE run_id = {self._stored()['run_id']} "
+                f"AND species = {sql_value(self.session.species)} ORDER BY catch_change_pct"
+            )
+            self.session.ask("", lambda call: call("sql", query), self._list_fleet, topic="fleet")
+
+    def _stored(self) -> Facts:
+        return self.session.stored(self.session.scenario)
+
+    def _by_vessel(self) -> bool:
+        return bool(self._stored()["effort_rule"] == "vessels")
+
+    def _list_ports(self) -> None:
+        assert self.session.comparison
+        wanted = {
+            "species": self.session.species,
+            "sector": self.sector.value(),
+            "period": self.period.value(),
+        }
+        ports = summary.matching(self.session.comparison["ports"], **wanted)
+        ports.sort(key=lambda port: (-(port["loss_share"] or 0), port["change_pct"] or 0))
+        rows = [
+            [
+                escape(p["port"]),
+                change_cell(p["change_pct"]),
+                _tonnes(p),
+                change_cell(p["effort_change_pct"]),
+            ]
+            for p in ports
+        ]
+        self.table.setText(
+            table(["Greatest loss first", "Catch", "t a year", "Effort"], rows) if rows else ""
+        )
+        if not ports:
+            self.hint.setText(
+                "This needs two ports or more. Add them with Study > Import > Import ports."
+            )
+        else:
+            self.hint.setText(
+                "" if self._by_vessel() else f"The map shows where effort goes. {BY_VESSEL_HINT}"
+            )
+        self.hint.setVisible(bool(self.hint.text()))
+        self._map_ports({port["port"]: port["change_pct"] for port in ports})
+
+    def _map_ports(self, changes: dict[str, float | None]) -> None:
+        rows = [
+            (port.geometry(), [port["name"], changes[port["name"]], signed(changes[port["name"]])])
+            for port in self.map.location.layer("ports", "Ports", "Point").getFeatures()
+            if port["name"] in changes
+        ]
+        columns = {"port": "string", "catch_change_pct": "double", "change": "string"}
+        layer = memory_layer("Change in each port's catch", "Point", columns, rows)
+        styles.add_labels(layer, '"port" || \' \' || "change"')
+        look = styles.graded("catch_change_pct", "change", symbol=styles.port_symbol)
+        self.map.group.put("port changes", layer, look)
+        self.map.group.node("port changes").setExpanded(False)
+        self.map.group.set_visible("ports", not rows)
+
+    def _list_fleet(self, ports: list[Facts]) -> None:
+        columns = ("line_days_change_pct", "distance_change_pct", "cpue_change_pct")
+        rows = [
+            [
+                f"{escape(p['port'])} {faint(str(p['vessels']))}",
+                *(change_cell(p[c]) for c in columns),
+            ]
+            for p in ports
+        ]
+        made_up = faint("The fleet is synthetic.") if any(p["synthetic"] for p in ports) else ""
+        self.fleet_table.setText(
+            table(["Port, vessels", "Days fished", "Travel", "Catch rate"], rows) + made_up
+        )
+        self.port.fill([("All ports", None), *((p["port"], p["port"]) for p in ports)])
+        self.fleet.show()
+        self._map_effort()
+
+    def _map_effort(self) -> None:
+        self.map.show_results()
+        chosen = {"scenario": self.session.scenario}
+        if port := self.port.value():
+            chosen["port"] = port
+            name = f"Change in line-days a year from {port}"
+            layer = self.map.location.layer("port_effort", name, "MultiPolygon", **chosen)
+            largest = self.map.largest(layer, "line_days_change")
+            layer.setRenderer(styles.graded("line_days_change", "shift", largest))
+            self.map.overlay("port effort", layer)
+        trips = self.map.location.layer("sample_trips", "Sample trips", "LineString", **chosen)
+        self.map.group.put("trips", trips, styles.trips())
+
+
+def _tonnes(port: Facts) -> str:
+    if port["baseline"] is None:
+        return ""
+    change_t = (port["scenario"] - port["baseline"]) / 1000
+    return ("+" if change_t > 0 else "") + amount(change_t)

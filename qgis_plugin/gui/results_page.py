@@ -1,0 +1,199 @@
+"""The summary of one scenario, and what can be made of it: an animation, a layout, a report."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtGui import QGuiApplication
+from qgis.PyQt.QtWidgets import QDockWidget, QInputDialog, QMenu
+
+from .. import summary
+from ..errors import Problem
+from ..maps import years
+from ..maps.layout import make_layout
+from ..maps.study_map import StudyMap
+from ..session import Call, Facts, Session
+from .chart_view import ChartView
+from .page import ScenarioPage
+from .study_menu import StudyMenu
+from .tables import changes_table, objectives_table
+from .text_dialog import sections_html
+from .widgets import Banner, Combo, button, column, confirmed, label, menu_button, row
+
+FULL_REPLICATES = 100
+PLAY = "Play years"
+
+
+class ResultsPage(ScenarioPage):
+    title = "Results"
+
+    def __init__(self, session: Session, study_map: StudyMap, iface: Any, menu: StudyMenu) -> None:
+        super().__init__(session, study_map)
+        self._iface = iface
+        self._playing = False
+        guard = session.guard
+        self.headline, self.table = label(), label(rich=True)
+        self.certainty = label("", "hint")
+        self.add_ranges = button(
+            f"Show uncertainty ({FULL_REPLICATES} replicates)",
+            guard(lambda: self.run(FULL_REPLICATES)),
+        )
+        self.warnings = Banner("warning")
+        self.measure, self.chart = Combo(), ChartView()
+        self.measure.on_change(guard(self._draw_chart))
+        self.objectives, self.story = label(rich=True), label(rich=True)
+        self.play_button = button(PLAY, guard(self.toggle_years), "mTemporalNavigationAnimated.svg")
+        content = column(
+            self.headline,
+            self.table,
+            self.certainty,
+            self.add_ranges,
+            self.measure,
+            self.chart,
+            self.warnings,
+            self.objectives,
+            self.story,
+        )
+        footer = row(
+            self.play_button,
+            button("Print layout", guard(self.print_layout), "mActionNewLayout.svg"),
+            button(
+                "Report…", guard(lambda: menu.write_report([session.scenario])), "mIconReport.svg"
+            ),
+        )
+        self.lay_out(content, menu_button("Scenario", self._scenario_menu()), footer=footer)
+        study_map.canvas.temporalRangeChanged.connect(self._year_changed)
+
+    def _scenario_menu(self) -> QMenu:
+        menu, guard = QMenu(self), self.session.guard
+        menu.addAction("Run again", guard(self.run))
+        for count in (FULL_REPLICATES, 500):
+            menu.addAction(
+                f"Run with {count} replicates", guard(lambda count=count: self.run(count))
+            )
+        menu.addSeparator()
+        menu.addAction("Copy the summary", guard(self._copy))
+        menu.addAction("Rename…", guard(self._rename))
+        menu.addAction("Delete…", guard(self.delete))
+        return menu
+
+    def enter(self) -> None:
+        self._stop_years()
+        super().enter()
+
+    def leave(self) -> None:
+        self._stop_years()
+
+    def dispose(self) -> None:
+        self.map.canvas.temporalRangeChanged.disconnect(self._year_changed)
+
+    def describe(self, comparison: Facts) -> None:
+        species, measures = self.session.species, summary.measures(comparison)
+        self.headline.setText(comparison["headline"])
+        self.table.setText(changes_table(comparison, species, measures))
+        synthetic = f" {summary.SYNTHETIC}" if comparison["synthetic"] else ""
+        self.certainty.setText(summary.certainty(comparison) + synthetic)
+        self.add_ranges.setVisible(comparison["replicates"] == 1)
+        self.measure.fill(
+            [("Chart: the main changes", None), *((f"Chart: {m.title}", m) for m in measures)]
+        )
+        self._draw_chart()
+        self.warnings.say("\n\n".join(comparison["warnings"]))
+        objectives = objectives_table(comparison, species)
+        self.objectives.setText(f"<p style='margin: 0'><b>Objectives</b></p>{objectives}")
+        self.objectives.setVisible(bool(objectives))
+        told = {s["title"]: s["points"] for s in comparison["sections"]}
+        self.story.setText(
+            sections_html({k: v for k, v in told.items() if k not in ("Warnings", "Objectives")})
+        )
+
+    def toggle_years(self) -> None:
+        if self._playing:
+            self.enter()
+            return
+        session, quantity = self.session, self.map.quantity
+        assert session.comparison
+        if not quantity.yearly_column:
+            raise Problem(f"“{quantity.title}” has no yearly values. Choose another map.")
+        stored, species, span = (
+            session.stored(session.scenario),
+            session.species,
+            session.comparison["years"],
+        )
+
+        def play(rows: list[Facts]) -> None:
+            self.map.overlay("years", years.years_layer(self.map, rows, span, quantity))
+            self._playing = True
+            if controls := self._iface.mainWindow().findChild(QDockWidget, "Temporal Controller"):
+                controls.show()
+            years.play(self.map.canvas, span)
+
+        session.ask(
+            "Reading the years",
+            lambda call: years.read_years(call, stored, species, span, quantity),
+            play,
+            topic="years",
+        )
+
+    def print_layout(self) -> None:
+        if self._playing:
+            self.enter()
+        self._iface.openLayoutDesigner(make_layout(self.map))
+
+    def delete(self) -> None:
+        name, plan = self.session.scenario, self.session.stored(self.session.scenario)["plan"]
+        own_plan = plan == name
+
+        def remove(call: Call) -> None:
+            call("scenario remove", name)
+            if own_plan and not call("plan show", name)["used_by"]:
+                call("plan remove", name)
+
+        what = "its zones and its results" if own_plan else "and its results"
+        if confirmed(
+            self, f"Delete “{name}”{',' * own_plan} {what}? This cannot be undone.", "Delete"
+        ):
+            self.session.change(f"Deleting {name}", remove, "")
+
+    def _rename(self) -> None:
+        name, plan = self.session.scenario, self.session.stored(self.session.scenario)["plan"]
+        new_name, given = QInputDialog.getText(self, "Rename the scenario", "New name", text=name)
+        new_name = new_name.strip()
+
+        def rename(call: Call) -> None:
+            call("scenario rename", name, new_name)
+            if plan == name and new_name not in taken:
+                call("plan rename", name, new_name)
+
+        taken = set(self.session.info["plan_ids"])
+        if given and new_name != name:
+            self.session.change("Renaming", rename, new_name)
+
+    def _copy(self) -> None:
+        if self.session.comparison:
+            QGuiApplication.clipboard().setText(self.session.comparison["text"])
+
+    def _draw_chart(self) -> None:
+        comparison, species, measure = (
+            self.session.comparison,
+            self.session.species,
+            self.measure.value(),
+        )
+        assert comparison
+        self.chart.show_chart(
+            summary.level_chart(comparison, species, measure)
+            if measure
+            else summary.change_chart(comparison, species)
+        )
+
+    def _year_changed(self) -> None:
+        if self._playing:
+            year = self.map.canvas.temporalRange().begin().addDays(2).date().year()
+            self.play_button.setText(f"{year}: stop" if year else "Stop")
+
+    def _stop_years(self) -> None:
+        self.session.worker.drop("years")
+        if self._playing:
+            self._playing = False
+            years.stop(self.map.canvas)
+        self.play_button.setText(PLAY)

@@ -1,0 +1,171 @@
+"""All that is done to a study as a whole: open, create, import, check, export."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsSettings
+from qgis.PyQt.QtCore import QObject, QUrl, pyqtSignal
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolButton, QWidget
+
+from ..about import VERSION
+from ..engine.installer import private_folder
+from ..errors import Problem, Refused
+from ..locations import GeoPackage, Location, Postgis, parse_location
+from ..session import Call, Facts, Session
+from .new_study_dialog import NewStudyDialog
+from .objectives_dialog import ObjectivesDialog
+from .postgis_dialog import PostgisDialog
+from .status import Status
+from .text_dialog import show_sections
+from .widgets import Banner, button, menu_button
+
+LAST_FOLDER = "reefgis/last_folder"
+FINDING_TITLES = {"problem": "To put right", "warning": "To look at", "note": "Assumed or repaired"}
+
+
+class StudyMenu(QObject):
+    engine_wanted = pyqtSignal()
+
+    def __init__(self, window: QWidget, session: Session, status: Status) -> None:
+        super().__init__(window)
+        self._window, self._session, self._status = window, session, status
+        self._on_offer: Location | None = None
+        self.offered = Banner("note", button("Open it", session.guard(self._open_offered)))
+
+    def action(self, name: str) -> Callable[..., None]:
+        return self._session.guard(getattr(self, name))
+
+    def button(self) -> QToolButton:
+        menu = QMenu(self._window)
+        menu.addAction("Open a study…", self.action("open_file"))
+        menu.addAction("Open a study in PostGIS…", self.action("open_postgis"))
+        menu.addAction("Open the demo", self.action("open_demo"))
+        menu.addAction("New study from a reef layer…", self.action("new_study"))
+        self._add_algorithm(menu, "New study from a template…", "createfromtemplate")
+        menu.addSeparator()
+        imports = menu.addMenu("Import")
+        for algorithm in self._algorithms("import"):
+            self._add_algorithm(imports, algorithm.displayName() + "…", algorithm.name())
+        menu.addAction("Check the study", self.action("check"))
+        menu.addAction("Objectives…", self.action("edit_objectives"))
+        self._add_algorithm(menu, "Species and other settings…", "settings")
+        self._add_algorithm(menu, "Map the links between reefs…", "links")
+        menu.addSeparator()
+        menu.addAction("Write a report…", self.action("write_report"))
+        self._add_algorithm(menu, "Export results…", "export")
+        self._add_algorithm(menu, "Copy the study…", "copy")
+        menu.addSeparator()
+        menu.addAction("Look for changes by others", self._session.guard(self._session.refresh))
+        menu.addAction("The engine…", lambda: self.engine_wanted.emit())
+        return menu_button("Study", menu)
+
+    def offer(self, location: Location | None) -> None:
+        self._on_offer = location
+        self.offered.say(f"This project uses the study {location}" if location else "")
+
+    def open(self, location: Location) -> None:
+        def failed(problem: Problem) -> None:
+            login_refused = isinstance(problem, Refused) and "password" in str(problem).lower()
+            if (
+                login_refused
+                and isinstance(location, Postgis)
+                and location.ask_for_login(str(problem))
+            ):
+                self.open(location)
+            else:
+                self._session.failed.emit(problem)
+
+        self._session.open(location, failed=failed)
+
+    def open_file(self) -> None:
+        folder = QgsSettings().value(LAST_FOLDER, "", type=str)
+        path, _ = QFileDialog.getOpenFileName(
+            self._window, "Open a study", folder, "Studies (*.gpkg)"
+        )
+        if path:
+            QgsSettings().setValue(LAST_FOLDER, str(Path(path).parent))
+            self.open(GeoPackage(Path(path)))
+
+    def open_postgis(self) -> None:
+        PostgisDialog(self._window, self._session.guard, self.open).open()
+
+    def open_demo(self) -> None:
+        path = private_folder() / f"demo-{VERSION}.gpkg"
+        path.parent.mkdir(parents=True, exist_ok=True)
+
+        def create(call: Call) -> None:
+            if not path.exists():
+                call("demo")
+
+        self._session.open(GeoPackage(path), "Opening the demo", create)
+
+    def new_study(self) -> None:
+        NewStudyDialog(self._window, self._session).open()
+
+    def check(self) -> None:
+        def show(result: Facts) -> None:
+            sections = {
+                title: [found["message"] for found in result["findings"] if found["level"] == level]
+                for level, title in FINDING_TITLES.items()
+            }
+            if result["ok"]:
+                sections[FINDING_TITLES["problem"]] = ["Nothing. The study is ready to use."]
+            show_sections(self._window, "Check of the study", sections)
+
+        self._session.ask("Checking the study", lambda call: call("check"), show)
+
+    def edit_objectives(self) -> None:
+        def edit(settings: Facts) -> None:
+            ObjectivesDialog(self._window, self._session, settings["objectives"]).open()
+
+        self._session.ask("Reading the objectives", lambda call: call("settings show"), edit)
+
+    def write_report(self, scenarios: list[str] | None = None) -> None:
+        """With no `scenarios`, the report covers all that have been run."""
+        suggested = Path(
+            QgsSettings().value(LAST_FOLDER, str(Path.home()), type=str), "report.html"
+        )
+        chosen, _ = QFileDialog.getSaveFileName(
+            self._window, "Write a report", str(suggested), "Web page (*.html)"
+        )
+        if not chosen:
+            return
+        path = chosen if chosen.lower().endswith((".html", ".htm")) else f"{chosen}.html"
+        flags = [f"--scenario={name}" for name in scenarios or ()]
+
+        def written(_: Facts) -> None:
+            self._status.say("note", f"The report is at {path}")
+            QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+
+        self._session.ask(
+            "Writing the report", lambda call: call("report", path, flags=flags), written
+        )
+
+    def show_algorithm(self, key: str) -> None:
+        """Open a Processing dialog, filled in with the study."""
+        try:
+            processing = import_module("processing")
+        except ImportError:
+            raise Problem(
+                "This needs Processing. Tick it under Plugins > Manage Plugins."
+            ) from None
+        values = {} if key.startswith("create") else {"STUDY": str(self._session.location)}
+        results = processing.execAlgorithmDialog(f"reefgis:{key}", values)
+        if key.startswith("create") and results and results.get("STUDY"):
+            self.open(parse_location(results["STUDY"]))
+
+    def _open_offered(self) -> None:
+        if self._on_offer:
+            self.open(self._on_offer)
+
+    def _add_algorithm(self, menu: QMenu, text: str, key: str) -> None:
+        menu.addAction(text, self._session.guard(lambda: self.show_algorithm(key)))
+
+    @staticmethod
+    def _algorithms(group: str) -> list:
+        provider = QgsApplication.processingRegistry().providerById("reefgis")
+        return [algorithm for algorithm in provider.algorithms() if algorithm.groupId() == group]

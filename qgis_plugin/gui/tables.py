@@ -1,0 +1,88 @@
+"""Tables as rich text, which wraps to the dock's width and can be selected and copied."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+
+from qgis.PyQt.QtGui import QGuiApplication
+
+from .. import summary
+from ..session import Facts
+from ..wording import signed, span
+
+_NOTABLE_CHANGE_PCT = 0.5
+
+
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """The cells are HTML already. The first column is names, and the others numbers."""
+
+    def line(cells: Sequence[str], shaded: bool) -> str:
+        shade = ' style="background-color: rgba(128, 128, 128, 0.1)"' if shaded else ""
+        first, *rest = cells
+        numbers = "".join(f'<td align="right" valign="middle"{shade}>{cell}</td>' for cell in rest)
+        return f'<tr><td valign="middle"{shade}>{first}</td>{numbers}</tr>'
+
+    lines = [line([faint(heading) for heading in headings], False)]
+    lines += [line(cells, index % 2 == 0) for index, cells in enumerate(rows)]
+    return f'<table width="100%" cellspacing="0" cellpadding="3">{"".join(lines)}</table>'
+
+
+def faint(html: str) -> str:
+    return f'<span style="color: #70797e; font-size: small">{html}</span>'
+
+
+def tinted(html: str, good: bool) -> str:
+    """Blue for up and red for down, as on the map."""
+    dark_theme = QGuiApplication.palette().window().color().lightness() < 128
+    up, down = ("#7db8d7", "#f4a582") if dark_theme else ("#17508f", "#b2182b")
+    return f'<b style="color: {up if good else down}">{html}</b>'
+
+
+def change_cell(change_pct: float | None, spread: str = "") -> str:
+    text = signed(change_pct)
+    if change_pct is not None and abs(change_pct) >= _NOTABLE_CHANGE_PCT:
+        text = tinted(text, change_pct > 0)
+    return f"{text}<br><nobr>{faint(spread)}</nobr>" if spread else text
+
+
+def changes_table(
+    comparison: Facts, species: str, measures: Sequence[summary.Measure], compact: bool = False
+) -> str:
+    soon, later = (span(comparison["periods"][period]) for period in ("soon", "long_run"))
+    rows = []
+    for measure in measures:
+        pair = [summary.change(comparison, species, measure, p) for p in ("soon", "long_run")]
+        if any(row["change_pct"] is not None for row in pair):
+            cells = [
+                change_cell(r["change_pct"], summary.change_range(comparison, r)) for r in pair
+            ]
+            rows.append([escape(measure.title), *cells])
+    title = escape(comparison["species"][species])
+    if compact:
+        return table([title, soon, later], rows)
+    return table([f"<br>{title}", f"Soon<br>{soon}", f"Long run<br>{later}"], rows)
+
+
+def verdict(chance: float | None, required: float, single_run: bool) -> str:
+    if chance is None:
+        return "n/a"
+    met = chance >= required
+    mark = "\N{CHECK MARK}" if met else "\N{BALLOT X}"
+    return tinted(mark if single_run else f"{chance:.0%}&nbsp;{mark}", met)
+
+
+def objectives_table(comparison: Facts, species: str) -> str:
+    single_run = comparison["replicates"] == 1
+    rows = [
+        [
+            f"{escape(row['objective'])}<br>{faint(escape(row['description']))}",
+            *(
+                verdict(row[k], row["required_chance"], single_run)
+                for k in ("baseline_chance", "chance")
+            ),
+        ]
+        for row in summary.matching(comparison["objectives"], species=species)
+    ]
+    heading = "Met?" if single_run else "Chance that it is met"
+    return table([heading, "Baseline", "Scenario"], rows) if rows else ""

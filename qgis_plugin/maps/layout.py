@@ -1,0 +1,305 @@
+"""A one-page print layout of the map in view: legend, scale bar, summary, chart and assumptions."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from itertools import count
+
+from qgis.core import (
+    QgsLayoutFrame,
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsLayoutItemManualTable,
+    QgsLayoutItemMap,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsLayoutMeasurement,
+    QgsLegendRenderer,
+    QgsLegendStyle,
+    QgsMapLayer,
+    QgsPrintLayout,
+    QgsProject,
+    QgsScaleBarSettings,
+    QgsTableCell,
+    QgsTextFormat,
+    QgsUnitTypes,
+)
+from qgis.PyQt.QtCore import QBuffer, QIODevice, QRect, QRectF, Qt
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter
+
+from .. import summary
+from ..about import VERSION
+from ..charts import Chart
+from ..errors import Problem
+from ..session import Facts
+from ..wording import signed, span
+from .group import ROLE
+from .study_map import StudyMap
+
+# Millimetres on A4 landscape, the page that a new layout has.
+MAP = QRectF(10, 26, 162, 174)
+SIDE_LEFT, SIDE_WIDTH, BOTTOM = 178, 109, 200
+CHART_HEIGHT = 46
+INK, GREY = QColor("#1f2a30"), QColor("#667076")
+_CHART_PX_PER_MM = 12
+
+
+def make_layout(study_map: StudyMap) -> QgsPrintLayout:
+    session, comparison = study_map.session, study_map.session.comparison
+    if comparison is None or study_map.result_layer() is None:
+        raise Problem("There is no map of results to print. Choose a scenario that has been run.")
+    project = QgsProject.instance()
+    layout = QgsPrintLayout(project)
+    layout.initializeDefaults()
+    layout.setName(_free_name(f"{session.scenario}: {study_map.quantity.title}"))
+    notes = [comparison["title"], f"compared with “{comparison['baseline']}”", f"reefgis {VERSION}"]
+    notes += ["SYNTHETIC DATA"] if comparison["synthetic"] else []
+    notes += ["OUT OF DATE"] if session.stored(session.scenario)["stale"] else []
+    _label(layout, session.scenario, QRectF(10, 8, 277, 10), 18, bold=True)
+    _label(layout, "  ·  ".join(notes), QRectF(10, 18, 277, 6), 9, GREY)
+    map_item = _map(layout, study_map)
+    subject = f"{session.species_label()}, {span(comparison['periods']['long_run'])}"
+    _legend(layout, map_item, subject)
+    _scale_bar(layout, map_item)
+    _summary(layout, comparison, session.species)
+    project.layoutManager().addLayout(layout)
+    return layout
+
+
+def _free_name(stem: str) -> str:
+    manager = QgsProject.instance().layoutManager()
+    names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
+    return next(name for name in names if manager.layoutByName(name) is None)
+
+
+def _map(layout: QgsPrintLayout, study_map: StudyMap) -> QgsLayoutItemMap:
+    canvas = study_map.canvas
+    item = QgsLayoutItemMap(layout)
+    _place(layout, item, MAP)
+    item.setCrs(canvas.mapSettings().destinationCrs())
+    item.setLayers(_lasting_copies(layout.name()))
+    item.setKeepLayerSet(True)
+    item.zoomToExtent(canvas.extent())
+    item.setFrameEnabled(True)
+    item.setFrameStrokeColor(GREY)
+    item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
+    return item
+
+
+def _lasting_copies(layout_name: str) -> list[QgsMapLayer]:
+    """The panel replaces its layers, so a layout gets its own, in a group that is switched off."""
+    project, layers = QgsProject.instance(), []
+    root = project.layerTreeRoot()
+    shown = [x for x in root.layerOrder() if root.findLayer(x) and root.findLayer(x).isVisible()]
+    group = root.addGroup(f"For the layout “{layout_name}”")
+    group.setItemVisibilityChecked(False)
+    group.setExpanded(False)
+    for layer in shown:
+        if layer.customProperty(ROLE):
+            layer = layer.clone()
+            layer.removeCustomProperty(ROLE)
+            group.addLayer(project.addMapLayer(layer, False))
+        layers.append(layer)
+    return layers
+
+
+def _legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, title: str) -> None:
+    legend = QgsLayoutItemLegend(layout)
+    legend.setTitle(_literal(title))
+    legend.setLinkedMap(map_item)
+    legend.setAutoUpdateModel(False)
+    root = legend.model().rootGroup()
+    root.removeAllChildren()
+    for layer in map_item.layers():
+        if layer.providerType() in ("ogr", "postgres", "memory") and layer.name() not in (
+            "Land",
+            "Reefs",
+        ):
+            node = root.addLayer(layer)
+            graded = layer.renderer() and layer.renderer().type() != "singleSymbol"
+            QgsLegendRenderer.setNodeLegendStyle(
+                node, _STYLES.Subgroup if graded else _STYLES.Hidden
+            )
+    for style, size, bold in (
+        (_STYLES.Title, 8.5, True),
+        (_STYLES.Subgroup, 8, False),
+        (_STYLES.SymbolLabel, 7.5, False),
+    ):
+        legend.setStyleFont(style, _font(size, bold))
+    legend.setStyleMargin(_STYLES.Symbol, QgsLegendStyle.Side.Top, 1)
+    legend.setSymbolWidth(5)
+    legend.setSymbolHeight(3)
+    legend.setBackgroundColor(QColor(255, 255, 255, 225))
+    legend.setReferencePoint(QgsLayoutItem.ReferencePoint.UpperRight)
+    _place(layout, legend, QRectF(MAP.right() - 52, MAP.top() + 2, 50, 70))
+
+
+_STYLES = QgsLegendStyle.Style
+
+
+def _scale_bar(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:
+    bar = QgsLayoutItemScaleBar(layout)
+    bar.setLinkedMap(map_item)
+    bar.setStyle("Line Ticks Up")
+    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceKilometers)
+    bar.setUnitLabel("km")
+    bar.setNumberOfSegments(2)
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
+    bar.setMinimumBarWidth(20)
+    bar.setMaximumBarWidth(45)
+    bar.setHeight(1.5)
+    bar.setLabelBarSpace(1)
+    bar.setTextFormat(_text_format(7.5))
+    _place(layout, bar, QRectF(MAP.left() + 3, MAP.bottom() - 10, 50, 8))
+
+
+def _summary(layout: QgsPrintLayout, comparison: Facts, species: str) -> None:
+    top = MAP.top() + _paragraph(layout, comparison["headline"], MAP.top(), 9.5) + 2
+    top += _table(layout, comparison, species, top) + 2
+    picture = QgsLayoutItemPicture(layout)
+    _place(layout, picture, QRectF(SIDE_LEFT, top, SIDE_WIDTH, CHART_HEIGHT))
+    picture.setPicturePath(
+        _embedded(summary.change_chart(comparison, species)),
+        QgsLayoutItemPicture.Format.FormatRaster,
+    )
+    top += CHART_HEIGHT + 1
+    top += _paragraph(layout, summary.certainty(comparison), top, 7, GREY) + 1
+    small_print = "\n".join(
+        f"{heading}: {' '.join(comparison[key])}"
+        for heading, key in (("Warnings", "warnings"), ("Assumptions", "assumptions"))
+        if comparison[key]
+    )
+    if top + _height(small_print, 6.5) > BOTTOM + 4:
+        _paragraph(layout, "The warnings and assumptions are on the next page.", top, 7, GREY)
+        _second_page(layout, comparison)
+    else:
+        _paragraph(layout, small_print, top, 6.5, GREY)
+
+
+def _second_page(layout: QgsPrintLayout, comparison: Facts) -> None:
+    pages = layout.pageCollection()
+    pages.extendByNewPage()
+    top = pages.page(1).pos().y() + 12
+    for left, heading, key in ((10, "Warnings", "warnings"), (152, "Assumptions", "assumptions")):
+        _label(layout, heading, QRectF(left, top, 135, 8), 12, bold=True)
+        _label(layout, "\n\n".join(comparison[key]) or "None.", QRectF(left, top + 9, 135, 180), 9)
+
+
+def _table(layout: QgsPrintLayout, comparison: Facts, species: str, top: float) -> float:
+    periods = {"soon": "Soon", "long_run": "Long run"}
+    lines = [
+        [
+            comparison["species"][species],
+            *(f"{name}, {span(comparison['periods'][key])}" for key, name in periods.items()),
+        ]
+    ]
+    for measure in summary.measures(comparison):
+        pair = [summary.change(comparison, species, measure, period) for period in periods]
+        ranges = [summary.change_range(comparison, row) for row in pair]
+        if any(row["change_pct"] is not None for row in pair):
+            cells = (
+                signed(row["change_pct"]) + (f" ({text})" if text else "")
+                for row, text in zip(pair, ranges)
+            )
+            lines.append([measure.title, *cells])
+    table = QgsLayoutItemManualTable(layout)
+    layout.addMultiFrame(table)
+    table.setTableContents(
+        [[_cell(text, r, c) for c, text in enumerate(line)] for r, line in enumerate(lines)]
+    )
+    table.setContentTextFormat(_text_format(7))
+    table.setShowGrid(False)
+    table.setCellMargin(0.9)
+    table.setColumnWidths([36, 33.5, 33.5])
+    height = 4.3 * len(lines)
+    frame = QgsLayoutFrame(layout, table)
+    frame.attemptSetSceneRect(QRectF(SIDE_LEFT, top, SIDE_WIDTH, height + 4))
+    table.addFrame(frame)
+    return height
+
+
+def _cell(text: str, line: int, column: int) -> QgsTableCell:
+    cell = QgsTableCell(text)
+    cell.setHorizontalAlignment(
+        Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
+    )
+    if line % 2:
+        cell.setBackgroundColor(QColor("#f0f2f3"))
+    return cell
+
+
+def _embedded(chart: Chart) -> str:
+    image = QImage(
+        SIDE_WIDTH * _CHART_PX_PER_MM, CHART_HEIGHT * _CHART_PX_PER_MM, QImage.Format.Format_RGB32
+    )
+    image.fill(QColor("white"))
+    font = QFont()
+    font.setPixelSize(round(2.6 * _CHART_PX_PER_MM))
+    painter = QPainter(image)
+    painter.setFont(font)
+    chart.paint(painter, QRectF(image.rect()), INK)
+    painter.end()
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    image.save(buffer, "PNG")
+    return "base64:" + b64encode(bytes(buffer.data())).decode()
+
+
+def _paragraph(
+    layout: QgsPrintLayout, text: str, top: float, size_pt: float, colour: QColor = INK
+) -> float:
+    height = _height(text, size_pt)
+    _label(layout, text, QRectF(SIDE_LEFT, top, SIDE_WIDTH, height), size_pt, colour)
+    return height
+
+
+def _height(text: str, size_pt: float) -> float:
+    """Of the text wrapped to the side column, in mm. It is measured at 20 pixels to the mm."""
+    font = QFont()
+    font.setPixelSize(round(20 * size_pt * 25.4 / 72))
+    box = QRect(0, 0, 20 * (SIDE_WIDTH - 2), 0)
+    return float(
+        QFontMetrics(font).boundingRect(box, int(Qt.TextFlag.TextWordWrap), text).height() / 20 + 1
+    )
+
+
+def _label(
+    layout: QgsPrintLayout,
+    text: str,
+    box: QRectF,
+    size_pt: float,
+    colour: QColor = INK,
+    bold: bool = False,
+) -> None:
+    item = QgsLayoutItemLabel(layout)
+    item.setText(_literal(text))
+    item.setFont(_font(size_pt, bold))
+    item.setFontColor(colour)
+    item.setHAlign(Qt.AlignmentFlag.AlignLeft)
+    _place(layout, item, box)
+
+
+def _literal(text: str) -> str:
+    """Layouts run what stands between [% and %] as an expression."""
+    return text.replace("[%", "[\N{ZERO WIDTH SPACE}%")
+
+
+def _font(size_pt: float, bold: bool = False) -> QFont:
+    font = QFont()
+    font.setPointSizeF(size_pt)
+    font.setBold(bold)
+    return font
+
+
+def _text_format(size_pt: float) -> QgsTextFormat:
+    look = QgsTextFormat()
+    look.setSize(size_pt)
+    look.setColor(INK)
+    return look
+
+
+def _place(layout: QgsPrintLayout, item: QgsLayoutItem, box: QRectF) -> None:
+    layout.addLayoutItem(item)
+    item.attemptSetSceneRect(box)

@@ -1,0 +1,42 @@
+"""The maps that a scenario's results can be shown as."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Quantity:
+    title: str
+    view: str
+    column: str
+    scale: str
+    """How it is coloured: "change" (%), "share" (0 to 1), "chance" (0 to 1) or "weight" (kg)."""
+    yearly_column: str = ""
+    """Its column in `reef_years`. A change is worked out from the scenario's and the baseline's."""
+
+    @property
+    def previewed(self) -> bool:
+        return self.view == "reef_changes" and self.scale != "chance"
+
+
+DISPLACED_EFFORT = Quantity(
+    "Displaced effort", "reef_changes", "effort_change_pct", "change", "effort"
+)
+QUANTITIES = (
+    Quantity("Change in spawning stock", "reef_changes", "spawning_change_pct", "change", "spawning_share"),
+    Quantity("Change in catch", "reef_changes", "catch_change_pct", "change", "catch_share"),
+    DISPLACED_EFFORT,
+    Quantity("Chance that spawners gain", "reef_changes", "spawning_gain_share", "chance"),
+    Quantity("Spawners, % of unfished", "reef_results", "spawning_share", "share", "spawning_share"),
+    Quantity("Biomass", "reef_results", "total_kg", "weight", "total_kg"),
+    Quantity("Yearly catch", "reef_results", "catch_kg", "weight", "catch_kg"),
+    Quantity("Closed share", "reef_changes", "closed_share", "share", "closed_share"),
+)  # fmt: skip
+
+
+def quantities_of(comparison: dict[str, Any]) -> list[Quantity]:
+    """A study with no catch records has no weights, and a single run has no chances."""
+    absent = {"weight": comparison["relative"], "chance": comparison["replicates"] == 1}
+    return [quantity for quantity in QUANTITIES if not absent.get(quantity.scale)]

@@ -1,0 +1,191 @@
+"""Keeps the layers in step with the study, the scenario and the map that the planner chose."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qgis.core import QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+
+from ..locations import Location
+from ..session import Facts, Session
+from ..wording import span
+from . import styles
+from .group import LayerGroup, memory_layer
+from .quantities import QUANTITIES, Quantity, quantities_of
+
+COLUMN = "reefgis/column"
+OVERLAYS = ("preview", "years", "port effort")
+"""Each of these takes the place of the saved results while it is there."""
+
+
+class StudyMap:
+    def __init__(self, session: Session, canvas: QgsMapCanvas) -> None:
+        self.session = session
+        self.canvas = canvas
+        self.group = LayerGroup()
+        self.quantity = QUANTITIES[0]
+        self._outlines: dict[str, QgsGeometry] = {}
+        self._results_shown: object = None
+
+    @property
+    def location(self) -> Location:
+        assert self.session.location
+        return self.session.location
+
+    def show_study(self) -> None:
+        self.clear()
+        if not self.session.location:
+            return
+        info = self.session.info
+        marked = info["synthetic"] and "synthetic" not in info["title"].lower()
+        self.group.title = info["title"] + (" (synthetic data)" if marked else "")
+        reefs = self.group.put("reefs", self.location.layer("reefs", "Reefs"), styles.plain_reefs())
+        self._show_if_any("land", "Land", "MultiPolygon", styles.land())
+        self.show_ports()
+        if not QgsProject.instance().crs().isValid():
+            QgsProject.instance().setCrs(reefs.crs())
+        self.zoom_to(reefs)
+
+    def show_ports(self) -> None:
+        if layer := self._show_if_any("ports", "Ports", "Point", styles.ports()):
+            styles.add_labels(layer, '"name"')
+
+    def reload(self) -> None:
+        """The study has changed, perhaps in its reefs, land or ports."""
+        self._outlines = {}
+        self._show_if_any("land", "Land", "MultiPolygon", styles.land())
+        self.show_ports()
+        if (reefs := self.group.layer("reefs")) and not reefs.isEditable():
+            reefs.reload()
+            reefs.triggerRepaint()
+
+    def clear(self) -> None:
+        self.group.clear()
+        self._outlines, self._results_shown = {}, None
+
+    def show_results(self) -> None:
+        """The chosen scenario's saved results, in place of any preview or animation."""
+        session, comparison = self.session, self.session.comparison
+        stored = session.stored(session.scenario or session.info["baseline"])
+        self.group.remove(*OVERLAYS, "trips")
+        self.group.set_visible("sketch", False)
+        self._show_zones(stored.get("plan") or "")
+        wanted = (session.scenario, session.species, stored.get("run_id"), stored.get("stale"))
+        if comparison is None:
+            self.group.remove("results")
+        elif wanted != self._results_shown or not self.group.layers("results"):
+            layers = [self._result_layer(quantity) for quantity in quantities_of(comparison)]
+            self.group.put_choices("results", self._results_title(comparison, stored), layers)
+        self._results_shown = wanted
+        self.group.set_visible("results", True)
+        self._tick_quantity()
+
+    def show_preview(self, preview: Facts | None, replaces_zoning: bool) -> None:
+        """The map of a proposal in the making. With no `preview` yet, it is today's zoning."""
+        self.group.remove(*OVERLAYS[1:], "trips")
+        self.group.set_visible("results", False)
+        self.group.set_visible("sketch", True)
+        today = self.session.stored(self.session.info["baseline"]).get("plan") or ""
+        self._show_zones("" if replaces_zoning else today)
+        if preview is None:
+            self.group.remove("preview")
+            return
+        reefs = preview["reefs"]
+        changes = {"closed_share": reefs["closed_share"], **reefs["species"][self.session.species]}
+        values = {q.column: changes[q.column] for q in QUANTITIES if q.previewed}
+        name = f"Preview: {self.quantity.title}"
+        layer = self.reef_layer(name, reefs["reef_id"], values)
+        self.group.put("preview", layer, styles.graded(self.quantity.column, self.quantity.scale))
+
+    def overlay(self, role: str, layer: QgsVectorLayer) -> None:
+        self.group.remove(*OVERLAYS)
+        self.group.set_visible("results", False)
+        self.group.put(role, layer, None)
+
+    def reef_layer(
+        self, name: str, reef_ids: Sequence[str], values: Mapping[str, Sequence[Any]]
+    ) -> QgsVectorLayer:
+        """A temporary layer of reefs with columns of numbers."""
+        outlines = self.outlines()
+        rows = ((outlines.get(row[0]), row) for row in zip(reef_ids, *values.values()))
+        columns = {"reef_id": "string", **dict.fromkeys(values, "double")}
+        return memory_layer(name, "MultiPolygon", columns, rows)
+
+    def outlines(self) -> dict[str, QgsGeometry]:
+        if not self._outlines:
+            reefs = self.location.layer("reefs", "Reefs")
+            self._outlines = {reef["reef_id"]: reef.geometry() for reef in reefs.getFeatures()}
+        return self._outlines
+
+    def result_layer(self) -> QgsVectorLayer | None:
+        layers = self.group.layers("results")
+        return next((x for x in layers if x.customProperty(COLUMN) == self.quantity.column), None)
+
+    def zoom_to(self, layer: QgsVectorLayer, margin: float = 1.12) -> None:
+        extent = self.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+        extent.scale(margin)
+        self.canvas.setExtent(extent)
+        self.canvas.refresh()
+
+    def _tick_quantity(self) -> None:
+        subgroup, chosen = self.group.node("results"), self.result_layer()
+        for node in subgroup.findLayers() if subgroup is not None else ():
+            node.setExpanded(node.layer() is chosen)
+            if node.layer() is chosen:
+                node.setItemVisibilityChecked(True)
+
+    def _results_title(self, comparison: Facts, stored: Facts) -> str:
+        years = span(comparison["periods"]["long_run"])
+        title = f"{self.session.scenario}: {self.session.species_label()}, {years}"
+        return f"OUT OF DATE {title}" if stored["stale"] else title
+
+    def _result_layer(self, quantity: Quantity) -> QgsVectorLayer:
+        chosen = {"scenario": self.session.scenario, "species": self.session.species}
+        layer = self.location.layer(quantity.view, quantity.title, "MultiPolygon", **chosen)
+        largest = self.largest(layer, quantity.column) if quantity.scale == "weight" else 0
+        layer.setRenderer(styles.graded(quantity.column, quantity.scale, largest))
+        layer.setCustomProperty(COLUMN, quantity.column)
+        layer.setDisplayExpression('coalesce("reef_name", "reef_id")')
+        return layer
+
+    @staticmethod
+    def largest(layer: QgsVectorLayer, column: str) -> float:
+        """The greatest size of a value, whatever its sign."""
+        ends = layer.minimumAndMaximumValue(layer.fields().lookupField(column))
+        return max((abs(end) for end in ends if isinstance(end, (int, float))), default=0)
+
+    def _show_zones(self, plan: str) -> None:
+        """A plan's own zones are outlined, over the zones of the plans that it was added to."""
+        info = self.session.info
+        today = self.session.stored(info["baseline"]).get("plan")
+        is_new = bool(plan) and plan != today
+        under = (
+            next((p["on"] for p in info["plans"] if p["name"] == plan), None) if is_new else plan
+        )
+        standing = "Today's zones" if under == today else f"Zones of {under}"
+        self._show_filtered("standing", "plan_zones", standing, styles.standing_zones(), plan=under)
+        own = info["plan_ids"].get(plan) if is_new else None
+        self._show_filtered(
+            "proposed", "zones", "Proposed zones", styles.proposed_zones(), plan_id=own
+        )
+
+    def _show_filtered(self, role: str, table: str, name: str, look: Any, **equals: Any) -> None:
+        shown, key = self.group.layer(role), repr(equals)
+        if shown and shown.isEditable():
+            return  # Replacing it would lose the planner's edits.
+        if not all(equals.values()):
+            self.group.remove(role)
+        elif shown and shown.customProperty("reefgis/filter") == key:
+            shown.triggerRepaint()
+        else:
+            layer = self.location.layer(table, name, "MultiPolygon", **equals)
+            layer.setCustomProperty("reefgis/filter", key)
+            self.group.put(role, layer, look)
+
+    def _show_if_any(self, table: str, name: str, shape: str, look: Any) -> QgsVectorLayer | None:
+        if (shown := self.group.layer(table)) and shown.isEditable():
+            return None
+        layer = self.location.layer(table, name, shape)
+        return self.group.put(table, layer, look) if layer.featureCount() else None

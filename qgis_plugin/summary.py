@@ -1,0 +1,95 @@
+"""Reads the engine's comparison of a scenario with its baseline, for tables and charts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .charts import BASELINE_COLOUR, COLOURS, Chart, Line
+from .session import Facts
+from .wording import counted, signed
+
+SYNTHETIC = "Synthetic data: these results describe no real place."
+_TONNES_FROM_KG = 5000
+
+
+class Measure(NamedTuple):
+    title: str
+    quantity: str
+    sector: str | None
+
+
+SPAWNING = Measure("Spawning stock", "spawning_biomass", None)
+CATCH = Measure("Catch, all sectors", "catch", "all")
+
+
+def measures(comparison: Facts) -> list[Measure]:
+    sectors = comparison["sectors"]
+    found = [SPAWNING, Measure("Whole stock", "total_biomass", None)]
+    found += [CATCH] if len(sectors) > 1 else []
+    for sector, label in sectors.items():
+        found.append(Measure(f"{label} catch", "catch", sector))
+        found.append(Measure(f"{label} catch rate", "cpue", sector))
+    return found
+
+
+def main_measures(comparison: Facts) -> list[Measure]:
+    rate = Measure("Catch rate", "cpue", comparison["main_sector"])
+    return [SPAWNING, CATCH._replace(title="Catch"), rate]
+
+
+def matching(rows: Iterable[Facts], **wanted: object) -> list[Facts]:
+    return [row for row in rows if wanted.items() <= row.items()]
+
+
+def change(comparison: Facts, species: str, measure: Measure, period: str) -> Facts:
+    wanted = {"species": species, "sector": measure.sector, "quantity": measure.quantity}
+    return matching(comparison["changes"], **wanted, period=period)[0]
+
+
+def change_range(comparison: Facts, row: Facts) -> str:
+    if comparison["replicates"] == 1 or row["change_pct_p05"] is None:
+        return ""
+    return f"{signed(row['change_pct_p05']).rstrip('%')} to {signed(row['change_pct_p95'])}"
+
+
+def certainty(comparison: Facts) -> str:
+    if comparison["replicates"] == 1:
+        return "A single run, which shows no uncertainty."
+    return (
+        f"Ranges and shading hold 9 in 10 of {counted(comparison['replicates'], 'simulated future')}. "
+        "They cover good and bad years, not errors in the assumptions."
+    )
+
+
+def curve(comparison: Facts, species: str, measure: Measure) -> Facts:
+    wanted = {"species": species, "sector": measure.sector, "quantity": measure.quantity}
+    return matching(comparison["curves"], **wanted)[0]
+
+
+def band_line(name: str, colour: str, band: Facts, scale: float = 1, dashed: bool = False) -> Line:
+    mean, low, high = (
+        [None if value is None else value * scale for value in band[key]]
+        for key in ("mean", "p05", "p95")
+    )
+    return Line(name, colour, mean, low, high, dashed)
+
+
+def level_chart(comparison: Facts, species: str, measure: Measure) -> Chart:
+    found = curve(comparison, species, measure)
+    unit, scale = found["unit"], 1.0
+    if unit == "kg" and max(filter(None, found["baseline"]["mean"]), default=0) > _TONNES_FROM_KG:
+        unit, scale = "tonnes", 0.001
+    lines = [
+        band_line(comparison["baseline"], BASELINE_COLOUR, found["baseline"], scale, dashed=True),
+        band_line(comparison["scenario"], COLOURS[0], found["scenario"], scale),
+    ]
+    return Chart(f"{measure.title} ({unit})", comparison["years"], lines)
+
+
+def change_chart(comparison: Facts, species: str) -> Chart:
+    lines = [
+        band_line(measure.title, colour, curve(comparison, species, measure)["change_pct"])
+        for measure, colour in zip(main_measures(comparison), COLOURS)
+    ]
+    return Chart(f"Change from {comparison['baseline']} (%)", comparison["years"], lines)
