@@ -99,6 +99,7 @@ VIEWS = {
 # The rows that one new row of a table adds to a view.
 ROWS_ADDED = {
     "reefs": ("plan_reefs", "SELECT count(*) FROM plans"),
+    "reef_strengths": ("reef_connectivity", "1"),
     "zones": ("plan_zones", "SELECT count(*) FROM plan_sources WHERE source_id = {row}.plan_id"),
 }
 

@@ -64,9 +64,9 @@ class Geometry(UserDefinedType[Any]):
 
         if isinstance(shape, bytes):
             shape = shapely.from_wkb(shape, on_invalid="fix")
-        if not isinstance(shape, shapely.Geometry):
-            return None
-        if self.kind.startswith(f"MULTI{shape.geom_type.upper()}"):
+        elif not isinstance(shape, shapely.Geometry) or shape.is_empty:
+            return None  # GDAL 3.6's validator rejects every empty shape
+        if shape is not None and self.kind.startswith(f"MULTI{shape.geom_type.upper()}"):
             return getattr(shapely, f"Multi{shape.geom_type}")([] if shape.is_empty else [shape])
         return shape
 

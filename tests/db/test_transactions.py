@@ -40,7 +40,7 @@ def test_bulk_values_come_back_as_they_were_meant(db):
         tx.insert(schema.zones, {**frame, "plan_id": np.int64(1), "zone_type": 7})
         tx.insert(schema.zones, frame[:0])
         back = tx.frame(select(schema.zones).where(schema.zones.c.zone_type == "7"))
-    assert back.geom.tolist() == [shapely.MultiPolygon([ring]), None, shapely.MultiPolygon()]
+    assert back.geom.tolist() == [shapely.MultiPolygon([ring]), None, None]
     assert rows(db, "SELECT name, weight, first_year, last_year FROM zones WHERE fid > 3") == [
         (AWKWARD_NAME, float(np.float32(0.1)), 2030, None),
         (None, None, None, 2040),
