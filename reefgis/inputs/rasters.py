@@ -33,6 +33,8 @@ class RasterOptions(FileOptions):
     values: tuple[Number, ...] = ()
     min_value: Number | None = None
     max_value: Number | None = None
+    cover_shares: bool = False
+    """Each cell holds the share of it that is habitat. Only the quota can use this."""
 
     @field_validator("values", mode="before")
     @classmethod
@@ -44,6 +46,8 @@ class RasterOptions(FileOptions):
         low, high = self.min_value, self.max_value
         if low is not None and high is not None and low > high:
             raise ValueError("min_value must not exceed max_value (depths are often negative)")
+        if self.cover_shares and self.picks_cells:
+            raise ValueError("cover_shares takes every cell as it is, so give no values or limits")
         return self
 
     @property
@@ -197,6 +201,8 @@ def _sample(cells: Floats) -> list[float]:
 
 
 def _picked(cells: Floats, options: RasterOptions) -> Floats:
+    if options.cover_shares:
+        return cells
     picked = np.isin(cells, options.values) if options.values else np.ones(cells.shape, bool)
     if options.min_value is not None:
         picked &= cells >= options.min_value
@@ -212,6 +218,10 @@ def _check_choice(habitat: Floats, seen: list[float], options: RasterOptions, pa
         )
     is_classes = len(seen) <= 30
     holds = listed((f"{v:g}" for v in seen), 30) if is_classes else f"{seen[0]:g} to {seen[-1]:g}"
+    if options.cover_shares:
+        if seen[0] < 0 or not 0 < seen[-1] <= 1:
+            raise InputError(f"{path} holds the values {holds}, but shares run from 0 to 1.")
+        return
     if not options.picks_cells and len(set(seen) - {0}) > 1:
         raise ChoiceNeeded(
             f"{path} holds the values {holds}. Say which are habitat: classes with --values, "

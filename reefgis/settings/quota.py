@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from reefgis.settings.base import Name, Number, Positive, Settings, Share, Whole
+from reefgis.settings.data_file import DataFile
 from reefgis.settings.uncertain import (
     Uncertain,
     UncertainAmount,
@@ -88,47 +89,39 @@ class QuotaHabitat(Settings):
     """Where the fish can live. Give one of the first three, or none to use a study's reefs."""
 
     reef_area_km2: UncertainPositive | None = None
-    reefs: str | None = None
-    raster: str | None = None
-    """Each cell's share that is reef, from 0 to 1, unless `raster_range` is given."""
-    raster_range: tuple[Number, Number] | None = None
-    """Cells with values in this range, such as depths or class codes, are wholly reef."""
-    reefs_where: str | None = None
+    reefs: DataFile | None = None
+    """Polygons. A column `suitability` gives each its own, in place of the single one."""
+    raster: DataFile | None = None
+    """Its `values`, `min_value` and `max_value` pick cells, or `cover_shares` takes fractions."""
+    raster_within_reefs: bool = False
+    """Count only the cells under reef polygons, as when the raster holds depths."""
     suitability: UncertainShare = _default(0.5)
     """The share of reef that can hold the species."""
-    suitability_column: str | None = None
-    """A column of `reefs` with each shape's own suitability, in place of the single one."""
-    land: str | None = None
-    regions: str | None = None
-    regions_column: str = "name"
-    intensity: str | None = None
-    intensity_column: str = "intensity"
-    zoning: str | None = None
-    zoning_where: str | None = None
+    land: DataFile | None = None
+    regions: DataFile | None = None
+    intensity: DataFile | None = None
+    zoning: DataFile | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if sum(source is not None for source in (self.reef_area_km2, self.reefs, self.raster)) > 1:
-            raise ValueError("give only one of reef_area_km2, reefs and raster")
-        for option, needs in (
-            ("raster_range", "raster"),
-            ("reefs_where", "reefs"),
-            ("suitability_column", "reefs"),
-            ("zoning_where", "zoning"),
-        ):
-            if getattr(self, option) and not getattr(self, needs):
-                raise ValueError(f"{option} needs {needs}")
-        if self.raster_range and self.raster_range[0] > self.raster_range[1]:
-            raise ValueError("give raster_range as [lowest, highest]")
+        maps = [name for name, value in self if isinstance(value, DataFile)]
+        if self.reef_area_km2 and maps:
+            raise ValueError(f"reef_area_km2 is for when there is no map, so leave out {maps[0]}")
+        if self.reefs and self.raster and not self.raster_within_reefs:
+            raise ValueError("give reefs or raster; to use both, set raster_within_reefs = true")
+        if self.raster_within_reefs and not self.raster:
+            raise ValueError("raster_within_reefs needs a raster")
         return self
 
 
 class QuotaSurvey(Settings):
-    transects: str | None = None
-    tracks: str | None = None
-    sightings: str | None = None
-    lengths: str | None = None
+    transects: DataFile | None = None
+    tracks: DataFile | None = None
+    sightings: DataFile | None = None
+    lengths: DataFile | None = None
     """Length frequencies by class, in place of the lengths of the sightings."""
+    utc_offset_hours: Annotated[Number, Field(ge=-12, le=14)] = 0
+    """Of times written with no zone, when the GPS logged in UTC."""
     max_density_per_ha: Annotated[Number, Field(ge=0.1, le=1e6)] = 20.0855
     """The upper end of the prior on a class's mean density (18). The default is e cubed."""
 

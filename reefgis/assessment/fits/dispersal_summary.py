@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from reefgis.analysis.wording import counted
 from reefgis.assessment.fits.dispersal import KERNELS, KernelFit, Parentage, aicc, fit_kernel
 from reefgis.assessment.result import Assessment, Estimate, estimates_table, long_table
