@@ -12,6 +12,8 @@ from reefgis.model.vessels.types import Vessels
 from reefgis.settings.fleet import FleetSettings
 
 LINE_DAYS_PER_VESSEL = 195
+SYNTHETIC_PREFIX = "synthetic "
+"""Made-up vessels keep their label by name, through an export and an import."""
 _TRIP_DAYS_LOG_SD = 0.7
 _WORST_AREA_ERROR = 0.5
 _TABLE_SEED = 2008
@@ -31,7 +33,9 @@ def synthetic_vessels(
         own = port == index
         from_port = Vessels((), port[own], trip_days[own], trips[own], lines[own])
         trips[own] = scale_trips(from_port, line_days * port_shares[index], settings.min_port_days)
-    names = tuple(f"synthetic {number:0{len(str(count))}}" for number in range(1, count + 1))
+    names = tuple(
+        f"{SYNTHETIC_PREFIX}{number:0{len(str(count))}}" for number in range(1, count + 1)
+    )
     return Vessels(names, port, trip_days, trips, lines, synthetic=True)
 
 

@@ -29,7 +29,9 @@ class FleetReplicate:
         """`past_catch_kg[month, species, reef]` is what skippers remember at the start."""
         self.workspace, self.fleet = workspace, workspace.fleet
         fleet = self.fleet
-        traits, self._start = np.random.default_rng([seed, _FLEET_STREAM, replicate]).spawn(2)
+        traits, self._start = np.random.default_rng([seed % 2**64, _FLEET_STREAM, replicate]).spawn(
+            2
+        )
         self.crews = draw_crews(fleet, traits)
         self.memories = Memories(fleet, padded(past_catch_kg[..., fleet.chart.reef]))
         self._has_started = False
