@@ -39,7 +39,7 @@ PORTS = {  # position, share of the fleet, and the stretch of coast that it fish
 ZONES = [
     ("West Cape Reserve", "No-take", [(-136, 4), (-116, 4), (-108, 40), (-128, 34)]),
     ("Twin Islets Reserve", "No-take", [(-37, 9), (-17, 9), (-17, 27), (-37, 27)]),
-    ("Far Atoll Reserve", "No-take", [(28, 63), (47, 63), (47, 89), (28, 89)]),
+    ("Far Atoll Reserve", "No-take", [(11, 64), (45, 64), (45, 88), (11, 88)]),
     ("East Pass Reserve", "No-take", [(100, 22), (116, 12), (128, 30), (106, 44)]),
     ("Lagoon Trawl Ban", "Habitat protection", [(-108, 8), (-42, 8), (-42, 20), (-108, 20)]),
 ]
@@ -61,7 +61,7 @@ NAME_ENDS = {
 YEARS = np.arange(1995, 2025)
 SECTORS = {"commercial": (4200, 0.72), "recreational": (26_000, 0.28)}
 """Effort in the last years, and share of the catch."""
-STOCKS = {"trout": (1500, 0.42, 0.30), "emperor": (800, 0.42, 0.25)}
+STOCKS = {"trout": (1500, 0.42, 0.36), "emperor": (800, 0.42, 0.25)}
 """Unfished tonnes, yearly growth rate, and the share that is caught at full effort."""
 
 
@@ -141,8 +141,8 @@ def _ports(seascape: Seascape, world: Map) -> pd.DataFrame:
 
 
 def _logbooks(random: Generator, size: float) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Effort that grows and then levels off, and its catch from a simple logistic stock."""
-    growth = 0.35 + 0.65 / (1 + np.exp(-(YEARS - 2004) / 3.5))
+    """Effort that booms in the last ten years, and its catch from a simple logistic stock."""
+    growth = 0.15 + 0.85 / (1 + np.exp(-(YEARS - 2020) / 2.5))
     pressure = {sector: growth * random.lognormal(0, 0.04, len(YEARS)) for sector in SECTORS}
     effort = [
         (year, sector, round(size * SECTORS[sector][0] * level))
@@ -151,7 +151,7 @@ def _logbooks(random: Generator, size: float) -> tuple[pd.DataFrame, pd.DataFram
     ]
     catch = []
     for species, (unfished_t, growth_rate, full_harvest) in STOCKS.items():
-        left = 0.8
+        left = 0.9
         for step, year in enumerate(YEARS):
             taken = {
                 sector: left * full_harvest * share * pressure[sector][step]

@@ -16,7 +16,7 @@ from shapely import affinity
 USUAL_REEFS = 300
 HALF_LENGTH_KM = 118
 ISLETS = [(-78, 19, 3.2), (-31, 15, 1.7), (-24, 21, 2.6), (14, 24, 1.6), (47, 17, 4.2),
-          (57, 22, 1.8), (96, 13, 2.4), (128, 2, 3.0), (-130, -6, 2.2)]  # fmt: skip
+          (57, 22, 1.8), (96, 13, 2.4), (128, 2, 3.0), (-134, -2, 2.2)]  # fmt: skip
 """Position and radius."""
 BANKS = [(-96, 22, 11), (-54, 27, 12), (-4, 30, 13), (30, 33, 9), (74, 27, 12), (112, 14, 10)]
 """Where patch reefs crowd together: position and spread."""
@@ -119,7 +119,8 @@ def _fringing(random: Generator, land: list[Any], size: float) -> list:
             spot = shore.interpolate(along + size * random.uniform(0, 4))
             patch = _blob(random, spot.x, spot.y, size * random.uniform(2, 3.6), 1.3, 0.15, 32)
             shelf = (island & spot.buffer(9 * size)).buffer(size * random.uniform(0.9, 1.6), 3)
-            reef = _largest((patch & shelf) - all_land)
+            # Shrunk a little, to lose slivers that rounding would make invalid.
+            reef = _largest(((patch & shelf) - all_land).buffer(-0.02 * size, join_style="mitre"))
             if reef.area > 0.4 * size**2 and not shapely.dwithin(reef, reefs, 0.3 * size).any():
                 reefs.append(reef)
     return reefs
@@ -130,7 +131,8 @@ def _patches(random: Generator, count: int, taken: list[Any], size: float) -> li
     obstacles = shapely.union_all(taken)
     shapely.prepare(obstacles)
     radii = size * np.clip(random.lognormal(-0.1, 0.48, max(count, 0)), 0.4, 2.5)
-    cell_km, placed, reefs = 9 * size, defaultdict(list), []
+    cell_km, reefs = 9 * size, []
+    placed: dict[tuple[int, int], list[tuple[complex, float]]] = defaultdict(list)
     for radius in np.sort(radii)[::-1]:
         room = radius * 1.75
         while True:

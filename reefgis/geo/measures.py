@@ -18,7 +18,7 @@ def measure_reefs(shapes: Shapes) -> pd.DataFrame:
     """Each reef's perimeter (all parts and rings), area and centroid. NaN where it has no shape."""
     shapes = recentre(shapes, central_meridian(shapes))
     present = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
-    centroids = np.where(present, shapely.centroid(shapes), None)  # type: ignore[call-overload]
+    centroids = np.where(present, shapely.centroid(shapes), None)
     return pd.DataFrame(
         {
             "perimeter_km": np.where(present, length_km(shapely.boundary(shapes)), np.nan),

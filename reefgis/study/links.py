@@ -17,7 +17,7 @@ from reefgis.db.database import Database
 from reefgis.errors import BusyError, InputError, unknown_name
 from reefgis.files import replacing
 from reefgis.geo.network import Network
-from reefgis.model.life_history import settlement_level
+from reefgis.model.growth import settlement_level
 from reefgis.settings.study import StudySettings
 from reefgis.study.contents import Contents
 from reefgis.study.landscape import Landscape
