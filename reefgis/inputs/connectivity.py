@@ -1,5 +1,6 @@
 """Reads larval connectivity, as a square matrix or as one row for each link."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -66,9 +67,13 @@ def read_connectivity(
         if len(header) == len(first) - 1 and ids.find(header[0]):
             header.insert(0, "")  # R leaves out the corner
     table = table_of(sheet, str(path), options)
-    is_long = table.find(*_DESTINATIONS) and table.find(*_SOURCES)
-    links = _long(table, options, settings) if is_long else _square(table, options, ids)
-    links = _between_known_reefs(links, ids, table)
+    if table.find(*_DESTINATIONS) and table.find(*_SOURCES):
+        links = _long(table, options, settings)
+        labels = [*links[SOURCE].unique(), *links[DESTINATION].unique()]
+    else:
+        links = _square(table, options, ids)
+        labels = [*table.cells.iloc[:, 0], *table.columns[1:]]
+    links = _between_known_reefs(links, labels, ids, table)
     unreached = len(reef_ids) - links[DESTINATION].nunique()
     if unreached:
         message = f"{path} sends no larvae to {unreached:,} of {counted(len(reef_ids), 'reef')}"
@@ -141,11 +146,10 @@ def _check_labels(table: Table, labels: NDArray[Any], columns: list[str], ids: R
         )
 
 
-def _between_known_reefs(links: pd.DataFrame, ids: ReefIds, table: Table) -> pd.DataFrame:
-    found = {
-        label: ids.find(label)
-        for label in pd.unique(links[[SOURCE, DESTINATION]].to_numpy().ravel())
-    }
+def _between_known_reefs(
+    links: pd.DataFrame, labels: Iterable[str], ids: ReefIds, table: Table
+) -> pd.DataFrame:
+    found = {label: ids.find(label) for label in labels}
     unknown = [label for label, reef in found.items() if reef is None]
     which = f"{counted(len(unknown), 'reef')} that the study lacks: {listed(unknown, 5)}"
     if len(unknown) > len(found) / 2:

@@ -50,7 +50,8 @@ def with_defaults(settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
     """The settings with species, sectors and years filled in, and what that assumes."""
     filled, assumptions = dict(settings), []
     if "species" not in filled:
-        filled |= _species(DEFAULT_SPECIES)
+        label = {"species": {DEFAULT_SPECIES: {"label": "Stand-in grouper"}}}
+        filled |= merged(_species(DEFAULT_SPECIES), label)
         assumptions.append(
             "No species was given, so a typical grouper stands in: the coral trout of Little et "
             "al. 2008, with no size limit. Give your own species before relying on the figures."

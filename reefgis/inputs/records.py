@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from reefgis.errors import ChoiceNeeded, InputError, listed
+from reefgis.events import warn
 from reefgis.inputs.catch_amounts import catch_by_species, spellings
 from reefgis.inputs.notes import Note, counted
 from reefgis.inputs.options import FileOptions
@@ -195,7 +196,7 @@ def _doubts(catch: pd.DataFrame, source: object) -> list[Note]:
         yearly = records.groupby("year")["catch_kg"].sum()
         whose = f"{source}: the {sector} catch of {species}"
         if gaps := sorted(set(range(yearly.index[0], yearly.index[-1])) - set(yearly.index)):
-            doubts.append(f"{whose} has no record for {listed(gaps)}.")
+            warn(f"{whose} has no record for {listed(gaps)}.")  # the model repeats this
         for end, beside, option in ((0, 1, "--first-year"), (-1, -2, "--last-year")):
             if len(yearly) > 2 and yearly.iloc[end] < 0.5 * yearly.iloc[beside]:
                 doubts.append(

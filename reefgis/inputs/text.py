@@ -30,8 +30,8 @@ def decode(data: bytes, source: object, encoding: str | None = None) -> tuple[st
         text = data.decode(known_encoding(encoding or "utf-8"))
     except UnicodeError:
         raise ChoiceNeeded(
-            f"{source} is not {encoding} text. Save it as UTF-8, or name its encoding with "
-            "--encoding.",
+            f"{source} is not a text file, or is in an unusual encoding. Check that it is the file "
+            "you meant, then save it as UTF-8 or name its encoding with --encoding.",
             "--encoding",
         ) from None
     if "\0" in text:

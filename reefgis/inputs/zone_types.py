@@ -18,6 +18,7 @@ _ALLOWS_FISHING = re.compile(
     r"|conservation park|special purpose|^open( zone| area| to fishing)?$|^fish(ing|ed)( zone)?$",
     re.IGNORECASE,
 )
+_NO_TAKE = re.compile(r"no[ -]?take|national park|sanctuary|preservation|^I[ABI]?$", re.IGNORECASE)
 _MAX_TYPES = 50
 
 
@@ -45,11 +46,12 @@ def refuse_mixed_types(table: Table) -> None:
     column, *others = columns
     counts = table.cells[column].value_counts()
     types = [value for value in counts.index if value]
+    example = [value for value in types if _NO_TAKE.search(value)] or types[:1]
     also = f" You could also choose by {listed(others, 4)}." if others else ""
     raise ChoiceNeeded(
         f"{table.source} mixes types of zone, and some may allow fishing. Its column {column} "
         f"holds {listed((f'{value!r} ({count:,})' for value, count in counts.items()), 20)}. "
-        f'Choose those that are closed, in the form --where "{equals_any(column, types[:2])}", '
+        f'Choose those that are closed, as in --where "{equals_any(column, example)}", '
         f"or close them all with --all-types.{also}",
         "--where",
         [equals_any(column, [value]) for value in types],
