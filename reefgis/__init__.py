@@ -3,18 +3,46 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from reefgis.errors import BusyError, InputError, ReefgisError
+from reefgis.errors import BusyError, ChoiceNeeded, InputError, ReefgisError
 from reefgis.events import ReefgisWarning
 from reefgis.version import __version__
 
 if TYPE_CHECKING:
+    from reefgis.db.upgrading import upgrade_study
     from reefgis.study.api import Study
+    from reefgis.study.fitting import fit_dispersal, fit_movement, fit_movement_settings
+    from reefgis.study.quota import quota
+    from reefgis.study.transients import transients
 
-__all__ = ["BusyError", "InputError", "ReefgisError", "ReefgisWarning", "Study", "__version__"]
+__all__ = [
+    "BusyError",
+    "ChoiceNeeded",
+    "InputError",
+    "ReefgisError",
+    "ReefgisWarning",
+    "Study",
+    "__version__",
+    "fit_dispersal",
+    "fit_movement",
+    "fit_movement_settings",
+    "quota",
+    "transients",
+    "upgrade_study",
+]
+
+# These bring in numba and GDAL, which `reefgis --help` should not wait for.
+_LOADED_ON_USE = {
+    "Study": "reefgis.study.api",
+    "fit_dispersal": "reefgis.study.fitting",
+    "fit_movement": "reefgis.study.fitting",
+    "fit_movement_settings": "reefgis.study.fitting",
+    "quota": "reefgis.study.quota",
+    "transients": "reefgis.study.transients",
+    "upgrade_study": "reefgis.db.upgrading",
+}
 
 
 def __getattr__(name: str) -> Any:
-    # Study brings in numba and GDAL, which `reefgis --help` should not wait for.
-    if name == "Study":
-        return import_module("reefgis.study.api").Study
-    raise AttributeError(f"module 'reefgis' has no attribute {name!r}")
+    if name not in _LOADED_ON_USE:
+        raise AttributeError(f"module 'reefgis' has no attribute {name!r}")
+    return getattr(import_module(_LOADED_ON_USE[name]), name)

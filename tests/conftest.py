@@ -1,11 +1,13 @@
 """Fixtures for the whole suite."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
 import reefgis
 from tests.needs import SHARED, need
+from tests.postgis_server import postgis_server, postgis_url  # noqa: F401
 
 
 @pytest.fixture(scope="session")
@@ -33,12 +35,12 @@ def gbr_original(tmp_path_factory, shared_data):
 
 @pytest.fixture
 def demo_path(demo_original, tmp_path):
-    return shutil.copy(demo_original, tmp_path / "demo.gpkg")
+    return Path(shutil.copy(demo_original, tmp_path / "demo.gpkg"))
 
 
 @pytest.fixture
 def gbr_path(gbr_original, tmp_path):
-    return shutil.copy(gbr_original, tmp_path / "gbr.gpkg")
+    return Path(shutil.copy(gbr_original, tmp_path / "gbr.gpkg"))
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -15,6 +14,11 @@ from reefgis.errors import ChoiceNeeded, ReefgisError, without_passwords
 from reefgis.version import __version__
 
 BAD_INPUT, BUG, INTERRUPTED = 2, 1, 130
+TOPICS = (
+    *("evaluating", "importing", "info", "plans", "scenarios", "runs", "analysis", "database"),
+    *("links", "fleet", "assessment", "plugin"),
+)
+"""The modules that hold commands, in the order of --help."""
 
 app = typer.Typer(
     help="What a proposed closure does to reef fish and fishers, reef by reef. "
@@ -47,9 +51,8 @@ class Failure:
 
 @cache
 def _command() -> Any:
-    for page in sorted(Path(__file__).parent.glob("*.py")):
-        if "\ncommands = typer.Typer(" in page.read_text(encoding="utf-8"):
-            app.add_typer(import_module(f"reefgis.cli.{page.stem}").commands)
+    for topic in TOPICS:
+        app.add_typer(import_module(f"reefgis.cli.{topic}").commands)
     return typer.main.get_command(app)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from reefgis.cli.closure_options import with_closure_options
-from reefgis.cli.levers import file_and_values, with_levers
+from reefgis.cli.levers import lever_values, with_levers
 from reefgis.cli.shared import Db, Json, Replicates, Seed, open_study, show
 from reefgis.errors import InputError
 
@@ -71,7 +71,7 @@ def evaluate(
             replace_zoning=replace_zoning,
             replicates=replicates,
             seed=seed,
-            levers=_lever_values(levers),
+            levers=lever_values(levers),
             overwrite=overwrite,
             **closure_options,
         )
@@ -100,7 +100,7 @@ def preview(
             replace_zoning=replace_zoning,
             replicates=replicates,
             seed=seed,
-            levers=_lever_values(levers),
+            levers=lever_values(levers),
             **closure_options,
         )
     show(result.to_dict(), result.comparison.text(), as_json)
@@ -119,12 +119,3 @@ def compare(
     with open_study(db) as study:
         comparison = study.compare(scenario, reference)
     show(comparison.to_dict(), comparison.text(), as_json)
-
-
-def _lever_values(levers: dict[str, Any]) -> Any:
-    """The file itself where no flag adds to it, so that errors can name it."""
-    from reefgis.inputs.toml_files import read_toml
-    from reefgis.settings.base import merged
-
-    file, values = file_and_values(levers)
-    return merged(read_toml(file), values) if file and values else file or values

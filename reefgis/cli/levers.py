@@ -35,14 +35,19 @@ with_plan_and_levers = gathering(
 )
 
 
-def file_and_values(levers: dict[str, Any]) -> tuple[Path | None, dict[str, Any]]:
-    """The file of levers, and the values that the other flags lay over it."""
+def lever_values(levers: dict[str, Any]) -> Path | dict[str, Any]:
     values = dict(levers)
-    return values.pop("levers_file", None), assigned(values.pop("assignments", ()), values)
+    return laid_over(values.pop("levers_file", None), values.pop("assignments", ()), values)
 
 
-def assigned(assignments: Iterable[str], values: dict[str, Any]) -> dict[str, Any]:
-    """`values` with each KEY=VALUE laid over it. Text needs no quotes."""
+def laid_over(
+    file: Path | None, assignments: Iterable[str], values: dict[str, Any]
+) -> Path | dict[str, Any]:
+    """A TOML file, with `values` and each KEY=VALUE laid over it. Text needs no quotes.
+
+    Where nothing is laid over it, the file itself is passed on, so that errors can name it.
+    """
+    from reefgis.inputs.toml_files import read_toml
     from reefgis.settings.base import merged
 
     for assignment in assignments:
@@ -54,7 +59,7 @@ def assigned(assignments: Iterable[str], values: dict[str, Any]) -> dict[str, An
                 f"Cannot read {assignment!r}. Write KEY=VALUE, such as history.depletion=0.4."
             ) from None
         values = merged(values, _filled(table, _value(value)))
-    return values
+    return merged(read_toml(file), values) if file and values else file or values
 
 
 def _value(text: str) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from reefgis.cli.levers import assigned, file_and_values, with_plan_and_levers
+from reefgis.cli.levers import laid_over, lever_values, with_plan_and_levers
 from reefgis.cli.shared import Db, Json, open_study, records, show, table_text
 from reefgis.errors import InputError
 from reefgis.files import replacing
@@ -27,13 +27,12 @@ def add(
     as_json: Json = False,
 ) -> None:
     """Add a copy of the baseline with other levers or, with no NAME, a whole grid --from a file."""
-    file, values = file_and_values(levers)
     with open_study(db) as study:
         if name is not None:
-            study.add_scenario(name, file, **values)
+            study.add_scenario(name, lever_values(levers))
             names = [name]
-        elif file and not values:
-            names = study.add_scenarios(file)
+        elif list(levers) == ["levers_file"]:
+            names = study.add_scenarios(levers["levers_file"])
         else:
             raise InputError("Give the scenario a NAME, or give only --from and a file's grid.")
     show({"scenarios": names}, f"Added {_named(names)}. Next: reefgis run", as_json)
@@ -51,9 +50,8 @@ def set_(
     """Change the levers of scenarios. Their results become stale."""
     if bool(names) == every or not levers:
         raise InputError("Name the scenarios or give --all, and give a lever such as --effort.")
-    file, values = file_and_values(levers)
     with open_study(db) as study:
-        changed = study.change_scenarios(names or None, file, **values)
+        changed = study.change_scenarios(names or None, lever_values(levers))
     show({"scenarios": changed}, f"Changed {_named(changed)}.", as_json)
 
 
@@ -114,7 +112,7 @@ def set_settings(
     if not assignments and not file:
         raise InputError("Give KEY=VALUE, such as history.depletion=0.4, or --from FILE.toml.")
     with open_study(db) as study:
-        changed = study.change_settings(file, replace=replace, **assigned(assignments or (), {}))
+        changed = study.change_settings(laid_over(file, assignments or (), {}), replace=replace)
         stale = sum(bool(row["stale"]) for row in records(study.scenarios()))
     to_do = f" Scenarios now stale: {stale}. Next: reefgis run" if stale else ""
     show(changed.to_dict(), f"Saved the settings.{to_do}", as_json)

@@ -7,13 +7,27 @@ from typing import Any, Self
 import pandas as pd
 
 from reefgis.analysis.comparison import Comparison
+from reefgis.db.copying import copy_from
 from reefgis.db.database import Database, Location
 from reefgis.errors import InputError
 from reefgis.inputs.toml_files import read_toml
 from reefgis.settings.base import merged
 from reefgis.settings.scenario import Scenario
 from reefgis.settings.study import StudySettings
-from reefgis.study import evaluating, plans, running, runs, scenarios, store
+from reefgis.study import (
+    checking,
+    creating,
+    evaluating,
+    exporting,
+    importing,
+    links,
+    plans,
+    running,
+    runs,
+    scenarios,
+    sensitivity,
+    store,
+)
 from reefgis.study.closures import ClosureOptions
 from reefgis.study.computing import DEFAULT_SEED, Draws
 from reefgis.study.describing import describe
@@ -37,9 +51,7 @@ class Study:
     @classmethod
     def create(cls, location: Location, source: str | Path | None = None, **options: Any) -> Self:
         """A new study from "gbr", "gbr-2008", "demo" or a STUDY.toml, or from `reefs=FILE`."""
-        from reefgis.study.creating import create_study
-
-        create_study(location, source, **options)
+        creating.create_study(location, source, **options)
         return cls(location)
 
     def close(self) -> None:
@@ -141,6 +153,51 @@ class Study:
 
         frame["geom"] = geopandas.GeoSeries.from_wkb(frame["geom"], crs="EPSG:4326")
         return geopandas.GeoDataFrame(frame, geometry="geom")
+
+    def export(self, view: str, out: str | Path, *, scenario: str | None = None) -> dict[str, Any]:
+        """Write a view or table to a file, whose ending gives the format."""
+        return exporting.export_view(self.database, view, out, scenario)
+
+    def report(self, out: str | Path, scenarios: Sequence[str] = ()) -> dict[str, Any]:
+        """Write one HTML page on the named scenarios, or on all that have been run."""
+        from reefgis.study.reporting import write_report  # matplotlib is slow to load
+
+        return write_report(self.database, out, scenarios)
+
+    def sensitivity(
+        self,
+        scenarios: Sequence[str] = (),
+        *,
+        factors: Sequence[str] = (),
+        replicates: int | None = None,
+        seed: int = DEFAULT_SEED,
+    ) -> dict[str, Any]:
+        """Whether the ranking of the scenarios survives other assumptions."""
+        return sensitivity.run_sensitivity(self.database, scenarios, factors, replicates, seed)
+
+    def reef_links(self, reef_id: str, **choice: Any) -> dict[str, Any]:
+        """One reef's main sources and destinations. `choice` takes kind, species and top."""
+        return links.reef_links(self.database, reef_id, **choice)
+
+    def store_links(self, **choice: Any) -> dict[str, Any]:
+        """Fill the layers reef_links and reef_connectivity."""
+        return links.store_links(self.database, **choice)
+
+    # The study's data
+
+    def import_data(self, kind: str, file: str | Path, **options: Any) -> dict[str, Any]:
+        """Replace one kind of data, such as "catch". `options` are the command's flags."""
+        return importing.import_data(self.database, kind, file, **options)
+
+    def check(self) -> dict[str, Any]:
+        """What is wrong with the study, and what was repaired or assumed."""
+        return checking.check_study(self.database)
+
+    def copy(self, target: Location) -> Self:
+        """Copy the whole study to a new file or PostGIS schema, and open the copy."""
+        with self.database.read() as tx:
+            copy_from(self.database.backend, tx.connection, target)
+        return type(self)(target)
 
     # Plans
 

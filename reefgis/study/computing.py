@@ -170,7 +170,7 @@ def compute(
     check_tasks(landscape, tasks, draws)
     strategies = [landscape.strategy(task.scenario) for task in tasks]
     histories = landscape.histories(draws.seed)
-    batches = plan_batches(draws.replicates, len(landscape.reefs))
+    batches = plan_batches(draws.replicates)
     jobs = [Job(strategy, batch, reef_years) for strategy in strategies for batch in batches]
     pairings = dict(pairings)
     with (

@@ -159,9 +159,10 @@ def _check_one_zoning(start: Scenario, levers: Mapping[str, Any]) -> None:
 def _what_differs(db: Database, tx: Transaction, proposal: Proposal, overwrite: bool) -> list[str]:
     """What the study holds under the proposal's name that storing it would replace."""
     name, differing = proposal.name, []
-    if proposal.closures and name in store.plan_ids(tx):
-        if Contents(db.read).plan_hash(name) != proposal.landscape.contents.plan_hash(name):
-            differing.append("plan")
+    stored, drafted = Contents(db.read), proposal.landscape.contents
+    taken = proposal.closures and name in store.plan_ids(tx)
+    if taken and stored.plan_hash(name) != drafted.plan_hash(name):
+        differing.append("plan")
     if not store.load_scenarios(tx).get(name, proposal.scenario).same_levers(proposal.scenario):
         differing.append("scenario")
     if differing and not overwrite:
