@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from reefgis.analysis.changes import Row, periods
 from reefgis.analysis.levers import fishers_behaviour
-from reefgis.analysis.outcome import Outcome
+from reefgis.analysis.outcome import AVAILABLE, Outcome
 from reefgis.analysis.wording import capitalised, joined, moves, percent, span, species_label
 from reefgis.settings.objectives import ALL_SECTORS
 
@@ -13,6 +15,7 @@ _WELL_BELOW = 2 / 3
 _SAFE_COVER_UNDER_QUOTA = 0.5
 _NEARLY_NONE, _NEARLY_ALL = 0.05, 0.95
 _CLEAR_CHANGE_PCT = 0.5
+_CRASHED_SHARE_OF_MEDIAN = 0.35
 _SHORT_PROJECTION_YEARS = 10
 _EFFORT_RULES = {
     "by-port": "fishers keep to the reefs within reach of their port",
@@ -27,6 +30,7 @@ def warnings_for(outcome: Outcome, baseline: Outcome, changes: list[Row]) -> lis
         *_catch_held(outcome),
         *_exposure(outcome),
         *_early_years_mislead(outcome, changes),
+        *_crashed_histories(outcome),
         *_unlike_rules(outcome, baseline),
     ]
 
@@ -104,6 +108,18 @@ def _early_years_mislead(outcome: Outcome, changes: list[Row]) -> Iterator[str]:
                 f"{species_label(settings, name)}: do not judge by the first years. The catch "
                 f"{moves(soon)} in {span(periods(settings)['soon'])}, but {moves(later)} in the "
                 "long run."
+            )
+
+
+def _crashed_histories(outcome: Outcome) -> Iterator[str]:
+    start = outcome.totals.biomass[:, 0, :, AVAILABLE]
+    crashed = (start < _CRASHED_SHARE_OF_MEDIAN * np.median(start, axis=0)).sum(axis=0)
+    for name, count in zip(outcome.settings.species, crashed, strict=True):
+        if count:
+            yield (
+                f"{species_label(outcome.settings, name)}: {count} of the {outcome.replicates} "
+                "futures start from a stock that past fishing and bad years have all but used up. "
+                "Small gains there are large percentages, which stretch the ranges."
             )
 
 

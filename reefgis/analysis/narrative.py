@@ -7,7 +7,6 @@ from typing import Any
 from reefgis.analysis.changes import Row
 from reefgis.analysis.wording import (
     SMALLEST_CHANGE_PCT,
-    capitalised,
     counted,
     joined,
     moves,
@@ -23,13 +22,15 @@ WIDTH = 79
 SYNTHETIC_LABEL = "SYNTHETIC DATA: these results describe no real place."
 _LOSERS_NAMED = 3
 _ENOUGH_REPLICATES = 20
+_RARE = 0.05
+_LARGE_SHIFT_IN_CHANCE = 0.2
 
 
 def summary(facts: Facts) -> str:
     blocks = [_wrapped(f'"{facts["scenario"]}" compared with "{facts["baseline"]}"')]
     if facts["synthetic"]:
         blocks[0] += "\n" + SYNTHETIC_LABEL
-    blocks += [_wrapped(headline(facts)), _table(facts), _wrapped(uncertainty(facts))]
+    blocks += [_wrapped(headline(facts)), _table(facts), _wrapped(table_note(facts))]
     for section in sections(facts):
         points = (_wrapped(point, "- ") for point in section["points"])
         blocks.append("\n".join([section["title"], *points]))
@@ -70,12 +71,21 @@ def long_run_finding(facts: Facts) -> str:
         stock = find(facts["changes"], species, None, "spawning_biomass", "long_run")
         catch = find(facts["changes"], species, ALL_SECTORS, "catch", "long_run")
         parts = [
-            f"{subject} {moves(row['change_pct'])}"
+            f"{subject} {moves(row['change_pct'])}{_exceptions(facts, row)}"
             for subject, row in ((f"{label} spawning stock", stock), ("its catch", catch))
             if row["change_pct"] is not None
         ]
         clauses += [joined(parts)] if parts else []
     return f"In the long run ({span(facts['periods']['long_run'])}), {'; '.join(clauses)}."
+
+
+def _exceptions(facts: Facts, row: Row) -> str:
+    """Says how often the change goes the other way, unless that is rare."""
+    change, gains = row["change_pct"], row["gain_share"]
+    contrary = gains if change < 0 else 1 - gains
+    if abs(change) < SMALLEST_CHANGE_PCT or contrary < _RARE:
+        return ""
+    return f" (but not in {contrary:.0%} of futures)"
 
 
 def find(rows: list[Row], species: str, sector: str | None, *rest: str) -> Row:
@@ -120,13 +130,36 @@ def table_rows(facts: Facts, species: str) -> Iterator[tuple[str, Row, Row]]:
     if len(facts["sectors"]) > 1:
         lines.append(("Catch, all sectors", ALL_SECTORS, "catch"))
     for sector, label in facts["sectors"].items():
-        lines += [(f"{label} catch", sector, "catch"), (f"{label} catch rate", sector, "cpue")]
+        lines.append((f"{label} catch", sector, "catch"))
+        if not _effort_unchanged(facts):
+            lines.append((f"{label} catch rate", sector, "cpue"))
     for label, sector, quantity in lines:
         soon, later = (
             find(facts["changes"], species, sector, quantity, period) for period in facts["periods"]
         )
         if any(row["change_pct"] is not None or row["gain_share"] for row in (soon, later)):
             yield label, soon, later
+
+
+def _effort_unchanged(facts: Facts) -> bool:
+    """Then each catch rate changes just as its catch does, and needs no line of its own."""
+    catches, rates = (
+        [
+            row["change_pct"]
+            for row in facts["changes"]
+            if row["quantity"] == quantity and row["sector"] != ALL_SECTORS
+        ]
+        for quantity in ("catch", "cpue")
+    )
+    return all(
+        catch == rate or (None not in (catch, rate) and abs(catch - rate) < SMALLEST_CHANGE_PCT)
+        for catch, rate in zip(catches, rates, strict=True)
+    )
+
+
+def table_note(facts: Facts) -> str:
+    same = "Effort is unchanged, so each sector's catch rate changes as its catch does. "
+    return same * _effort_unchanged(facts) + uncertainty(facts)
 
 
 def change_range(facts: Facts, row: Row) -> str:
@@ -176,8 +209,8 @@ def uncertainty(facts: Facts) -> str:
         return "This is a single replicate, so it shows no range. Run 100 to see one."
     rough = ", too few for a firm range" if count < _ENOUGH_REPLICATES else ""
     return (
-        f"Brackets hold 9 in 10 of {count:,} simulated futures{rough}. They cover good and bad "
-        "years, not errors in the assumptions."
+        f"Brackets hold the middle 90% of {count:,} simulated futures{rough}. They cover good and "
+        "bad years, not errors in the assumptions."
     )
 
 
@@ -265,16 +298,27 @@ def _objectives(facts: Facts) -> Iterator[str]:
     rows = [row for row in facts["objectives"] if row["met"] is not None]
     if not rows:
         return
-    turned: dict[bool, list[str]] = {True: [], False: []}
+    shifts: dict[str, list[str]] = {}
     for row in rows:
-        before = row["baseline_chance"]
-        if before is not None and (before >= row["required_chance"]) != row["met"]:
-            turned[row["met"]].append(f"{row['objective']} ({facts['species'][row['species']]})")
-    text = f"{sum(row['met'] for row in rows)} of {len(rows)} are met"
-    yield text + ("." if any(turned.values()) else ", the same ones as in the baseline.")
-    for met, lead in ((True, "newly met"), (False, "no longer met")):
-        if turned[met]:
-            yield f"{capitalised(lead)}: {'; '.join(turned[met])}."
+        if shift := _shift(row):
+            odds = f", {row['baseline_chance']:.0%} to {row['chance']:.0%}"
+            about = facts["species"][row["species"]] + odds * (facts["replicates"] > 1)
+            shifts.setdefault(shift, []).append(f"{row['objective']} ({about})")
+    text = f"Met: {sum(row['met'] for row in rows)} of {len(rows)}"
+    yield text + ("." if shifts else ", the same as in the baseline.")
+    for shift, objectives in shifts.items():
+        yield f"{shift}: {'; '.join(objectives)}."
+
+
+def _shift(objective: Row) -> str:
+    before = objective["baseline_chance"]
+    if before is None:
+        return ""
+    if (before >= objective["required_chance"]) != objective["met"]:
+        return "Newly met" if objective["met"] else "No longer met"
+    if abs(objective["chance"] - before) < _LARGE_SHIFT_IN_CHANCE:
+        return ""
+    return "More likely" if objective["chance"] > before else "Less likely"
 
 
 def _wrapped(text: str, bullet: str = "") -> str:

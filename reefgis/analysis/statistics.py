@@ -23,17 +23,19 @@ def defined_mean(values: Floats, axis: int = 0) -> Floats:
     return ratio(np.where(defined, values, 0).sum(axis), defined.sum(axis))
 
 
-def band(values: Floats) -> Floats:
-    """[BAND, ...]: the mean, 5th and 95th percentile of the replicates that are defined."""
+def percentile(values: Floats, percent: float) -> Floats:
+    """Of the replicates that are defined."""
     # np.nanpercentile loops in Python, and warns of every column with no values.
     ordered = np.sort(values, axis=0)
-    last = np.maximum((~np.isnan(values)).sum(axis=0, keepdims=True) - 1, 0)
-    percentiles = []
-    for position in (0.05 * last, 0.95 * last):
-        low = np.take_along_axis(ordered, np.floor(position).astype(int), axis=0)
-        high = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=0)
-        percentiles.append((low + (high - low) * (position % 1))[0])
-    return np.stack([defined_mean(values), *percentiles])
+    position = np.maximum((~np.isnan(values)).sum(axis=0, keepdims=True) - 1, 0) * percent / 100
+    low = np.take_along_axis(ordered, np.floor(position).astype(int), axis=0)
+    high = np.take_along_axis(ordered, np.ceil(position).astype(int), axis=0)
+    return (low + (high - low) * (position % 1))[0]
+
+
+def band(values: Floats) -> Floats:
+    """[BAND, ...]: the mean, 5th and 95th percentile of the replicates that are defined."""
+    return np.stack([defined_mean(values), percentile(values, 5), percentile(values, 95)])
 
 
 def change_pct(values: ArrayLike, baseline: ArrayLike) -> Floats:

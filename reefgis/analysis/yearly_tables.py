@@ -4,7 +4,14 @@ import numpy as np
 
 from reefgis.analysis.columns import Columns, banded, laid_out
 from reefgis.analysis.outcome import RELEASED, RETAINED, SPAWNING, TOTAL, Outcome, Totals
-from reefgis.analysis.statistics import band, change_band, change_pct, defined_mean, ratio
+from reefgis.analysis.statistics import (
+    band,
+    change_band,
+    change_pct,
+    defined_mean,
+    percentile,
+    ratio,
+)
 from reefgis.model.types import BIOMASS, Floats
 
 
@@ -57,6 +64,18 @@ def catch_table(outcome: Outcome, baseline: Totals) -> Columns:
     values["recorded_cpue"] = np.concatenate([recorded, np.full(totals.cpue.shape[1:], np.nan)])
     names = {"species": list(settings.species), "sector": list(settings.sectors)}
     return laid_out({"year": all_years(outcome), **names}, values)
+
+
+def catch_rate_fit(outcome: Outcome) -> Columns:
+    """Recorded catch rates beside the model's. The median stands, as one history can run wild."""
+    past, settings = outcome.background, outcome.settings
+    retained_kg = past.catch[..., RETAINED]
+    modelled = ratio(retained_kg, past.implied_effort)
+    recorded = ratio(retained_kg, past.recorded_effort[:, :, None])
+    _, low, high = band(modelled)
+    values = {"recorded": percentile(recorded, 50), "model": percentile(modelled, 50)}
+    names = {"species": list(settings.species), "sector": list(settings.sectors)}
+    return laid_out({"year": settings.history.years, **names}, values | {"low": low, "high": high})
 
 
 def port_table(outcome: Outcome, baseline: Totals) -> Columns:

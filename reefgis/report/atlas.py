@@ -12,14 +12,21 @@ from reefgis.report.tables import effort_by_reef
 
 _CLOSE_UP_MARGIN_KM = 30
 _WORTH_A_CLOSE_UP = 0.4  # of the whole map's height
-_SMALL_MAPS_ACROSS = 6
+_RARE_SHARE_OF_MEAN = 0.01
 
 Captioned = tuple[Figure, str]
 
 
-def _by_reef(scenario: ScenarioResults, table: str, species: str) -> pd.DataFrame:
-    rows = scenario.tables[table]
-    return rows[rows.species == species].set_index("reef_id")
+def _by_reef(
+    scenario: ScenarioResults, table: str, species: str, geography: Geography
+) -> pd.DataFrame:
+    """Leaves out reefs where the species is rare even unfished, so strays do not colour the map."""
+    results, rows = (
+        frame[frame.species == species].set_index("reef_id")
+        for frame in (scenario.tables["run_reefs"], scenario.tables[table])
+    )
+    density = results.total_kg / results.total_share / geography.reefs.perimeter_km
+    return rows.drop(density.index[density < _RARE_SHARE_OF_MEAN * density.mean()])
 
 
 def _effort_change_pct(scenario: ScenarioResults) -> pd.Series:
@@ -31,7 +38,7 @@ def _effort_change_pct(scenario: ScenarioResults) -> pd.Series:
 def baseline_maps(scenario: ScenarioResults, geography: Geography) -> Iterator[Captioned]:
     panels = [Panel("Zones", 100 * effort_by_reef(scenario).closed_share, maps.CLOSED)]
     for species, label in scenario.facts["species"].items():
-        stock = _by_reef(scenario, "run_reefs", species).total_share
+        stock = _by_reef(scenario, "run_reefs", species, geography).total_share
         panels.append(Panel(f"{label}: whole stock", 100 * stock, maps.STOCK))
     figure = map_grid(geography, panels, 3, extent_of(geography.reefs))
     yield figure, "Each dot is a reef, in the long run."
@@ -42,7 +49,7 @@ def scenario_maps(scenario: ScenarioResults, geography: Geography) -> Iterator[C
     facts, reefs = scenario.facts, effort_by_reef(scenario)
     stocks, catches = [], []
     for species, label in facts["species"].items():
-        changes = _by_reef(scenario, "run_reef_changes", species)
+        changes = _by_reef(scenario, "run_reef_changes", species, geography)
         stocks.append(Panel(f"{label}: whole stock", changes.total_change_pct, maps.STOCK_CHANGE))
         catches.append(Panel(f"{label}: catch", changes.catch_change_pct, maps.CHANGE))
     rezoned = reefs.index[reefs.closed_share_change.abs() > 0.001]
@@ -57,7 +64,7 @@ def scenario_maps(scenario: ScenarioResults, geography: Geography) -> Iterator[C
     yield (
         map_grid(geography, panels, columns, whole),
         "The long run, reef by reef. Each dot is a reef, larger for more habitat, and each square "
-        "a port. Reefs outside a species' range are left off its maps.",
+        "a port. A species' maps leave out reefs where it is rare or absent.",
     )
     if len(local := geography.reefs[geography.reefs.index.isin(rezoned)]):
         close = extent_of(local, _CLOSE_UP_MARGIN_KM)
@@ -66,17 +73,18 @@ def scenario_maps(scenario: ScenarioResults, geography: Geography) -> Iterator[C
 
 
 def small_maps(scenarios: Sequence[ScenarioResults], geography: Geography) -> Iterator[Captioned]:
-    """One small map per scenario, numbered from 1: for each species' stock, then for effort."""
+    """One small map per scenario: for each species' stock, then for effort."""
     facts, whole = scenarios[0].facts, extent_of(geography.reefs)
-    columns = min(len(scenarios), _SMALL_MAPS_ACROSS)
+    columns = 4 if len(scenarios) <= 8 else 5
 
     def figure(values: list[pd.Series], scale: maps.Scale) -> Figure:
-        titles = (f"{number}. {s.name}" for number, s in enumerate(scenarios, start=1))
-        panels = [Panel(title, v, scale) for title, v in zip(titles, values, strict=True)]
+        panels = [Panel(s.label, v, scale) for s, v in zip(scenarios, values, strict=True)]
         return map_grid(geography, panels, columns, whole)
 
     for species, label in facts["species"].items():
-        stocks = [_by_reef(s, "run_reef_changes", species).total_change_pct for s in scenarios]
+        stocks = [
+            _by_reef(s, "run_reef_changes", species, geography).total_change_pct for s in scenarios
+        ]
         yield figure(stocks, maps.STOCK_CHANGE), f"{label}: the whole stock on each reef."
     sector = facts["sectors"][facts["main_sector"]]
     efforts = [_effort_change_pct(scenario) for scenario in scenarios]

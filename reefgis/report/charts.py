@@ -1,8 +1,7 @@
 """The report's charts of results over time, and of harvest against biomass."""
 
 import math
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from reefgis.analysis.changes import Row
 from reefgis.analysis.narrative import Facts, find
 from reefgis.analysis.wording import sector_label, species_label
 from reefgis.report.content import ScenarioResults
-from reefgis.report.style import COLOURS, GREY, INK, chart, line_with_band
+from reefgis.report.style import COLOURS, GREY, INK, chart, line_with_band, short
 from reefgis.settings.objectives import ALL_SECTORS
 from reefgis.settings.study import StudySettings
 
+MOST_NAMED_POINTS = 4
 _STOCK, _CATCH, _RATE = COLOURS[0], COLOURS[1], COLOURS[2]
 _SIGNED_PERCENT = FuncFormatter(lambda value, _: f"{round(value, 6):+g}%" if value else "0")
 _PLAIN_NUMBER = FuncFormatter(lambda value, _: f"{round(value, 9):,g}")
@@ -44,44 +45,59 @@ def _mark_no_change(axes: Axes) -> None:
     axes.yaxis.set_major_formatter(_SIGNED_PERCENT)
 
 
+def _curve_grid(figure: Figure, facts: Facts) -> Iterator[tuple[Axes, Row]]:
+    """A row of titled panels for each species, each with the curve that belongs on it."""
+    grid = figure.subplots(len(facts["species"]), 3, squeeze=False)
+    for row, (species, label) in zip(grid, facts["species"].items(), strict=True):
+        for axes, (title, sector, quantity, _) in zip(row, _subjects(facts), strict=True):
+            axes.set_title(f"{short(label, 26)}\n{short(title, 26)}", fontsize=8.5)
+            yield axes, find(facts["curves"], species, sector, quantity)
+
+
+def changes(facts: Facts) -> Figure:
+    """Each species' stock, catch and catch rate, as changes from the baseline."""
+    with chart(height_in=1.7 * len(facts["species"])) as figure:
+        for axes, curve in _curve_grid(figure, facts):
+            _draw(axes, facts, curve["change_pct"])
+            _mark_no_change(axes)
+    return figure
+
+
 def levels(facts: Facts) -> Figure:
-    """Each species' stock, catch and catch rate under the scenario and its baseline."""
-    species = facts["species"]
-    with chart(height_in=0.3 + 1.65 * len(species)) as figure:
-        grid = figure.subplots(len(species), 3, squeeze=False)
-        for row, (name, label) in zip(grid, species.items(), strict=True):
-            for axes, (title, sector, quantity, _) in zip(row, _subjects(facts), strict=True):
-                curve = find(facts["curves"], name, sector, quantity)
-                scale, unit = (0.001, "tonnes") if curve["unit"] == "kg" else (1, curve["unit"])
-                _draw(axes, facts, curve["baseline"], scale, color=GREY, linestyle="--")
-                if facts["scenario"] != facts["baseline"]:
-                    _draw(axes, facts, curve["scenario"], scale, color=COLOURS[0])
-                axes.set_title(f"{_short(label, 30)}\n{_short(title, 30)}", fontsize=8.5)
-                axes.set(ylabel=unit, ylim=(0, 1.08 * axes.get_ylim()[1]))
-                axes.yaxis.set_major_formatter(_PLAIN_NUMBER)
-        lines = grid[0, 0].get_lines()
-        names = [_short(facts[key], 50) for key in ("baseline", "scenario")][: len(lines)]
+    """The same as amounts, under the scenario and under its baseline."""
+    with chart(height_in=0.3 + 1.7 * len(facts["species"])) as figure:
+        for axes, curve in _curve_grid(figure, facts):
+            scale, unit = (0.001, "tonnes") if curve["unit"] == "kg" else (1, curve["unit"])
+            _draw(axes, facts, curve["baseline"], scale, color=GREY, linestyle="--")
+            if facts["scenario"] != facts["baseline"]:
+                _draw(axes, facts, curve["scenario"], scale, color=COLOURS[0])
+            axes.set(ylabel=short(unit, 18), ylim=(0, 1.08 * axes.get_ylim()[1]))
+            axes.yaxis.set_major_formatter(_PLAIN_NUMBER)
+        lines = figure.axes[0].get_lines()
+        # A legend drops labels that start with an underscore, unless a space comes first.
+        names = [" " + short(facts[key], 45) for key in ("baseline", "scenario")][: len(lines)]
         figure.legend(lines, names, loc="outside lower center", ncols=2)
     return figure
 
 
-def changes(panels: Sequence[tuple[str, Facts, str]], columns: int) -> Figure:
-    """The yearly change from the baseline, for each (title, comparison, species)."""
-    rows, many = math.ceil(len(panels) / columns), columns > 3
-    with chart(height_in=0.5 + rows * (1.45 if many else 2.1)) as figure:
+def changes_side_by_side(scenarios: Sequence[ScenarioResults], species: str) -> Figure:
+    """One small panel per scenario, on a common scale."""
+    columns = 4 if len(scenarios) <= 8 else 5
+    rows = math.ceil(len(scenarios) / columns)
+    with chart(height_in=0.4 + 1.0 * rows) as figure:
         grid = figure.subplots(rows, columns, squeeze=False, sharey=True).ravel()
-        for axes in grid[len(panels) :]:
+        for axes in grid[len(scenarios) :]:
             axes.set_axis_off()
-        for axes, (title, facts, species) in zip(grid, panels, strict=False):
+        for axes, scenario in zip(grid, scenarios, strict=False):
+            facts = scenario.facts
             for label, sector, quantity, colour in _subjects(facts):
                 band = find(facts["curves"], species, sector, quantity)["change_pct"]
                 style = "--" if quantity == "cpue" else "-"
                 _draw(axes, facts, band, color=colour, linestyle=style, label=label)
             _mark_no_change(axes)
-            axes.set_title(_short(title, 90 // columns), fontsize=7.5 if many else 8.5)
-            if many:
-                axes.set_xticks(facts["years"][:: max(len(facts["years"]) - 1, 1)])
-                axes.tick_params(labelsize=7)
+            axes.set_title(short(scenario.label, 96 // columns), fontsize=7)
+            axes.xaxis.set_major_locator(MaxNLocator(2, integer=True, steps=[1, 2, 5, 10]))
+            axes.tick_params(labelsize=7)
         figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
@@ -89,26 +105,31 @@ def changes(panels: Sequence[tuple[str, Facts, str]], columns: int) -> Figure:
 def harvest_against_biomass(scenarios: Sequence[ScenarioResults]) -> Figure:
     """The long-run trade-off, with each scenario marked by its number in the report."""
     species = scenarios[0].facts["species"]
-    columns = min(len(species), 2)
+    few = len(scenarios) <= MOST_NAMED_POINTS
+    labels = [short(s.name, 22) if few else str(s.number) for s in scenarios]
+    columns = min(len(species), 2) if few else 1
     rows = math.ceil(len(species) / columns)
-    with chart(height_in=3.3 * rows) as figure:
+    with chart(height_in=(3.3 if few else 4) * rows) as figure:
         grid = figure.subplots(rows, columns, squeeze=False).ravel()
         for axes in grid[len(species) :]:
             axes.set_axis_off()
+        points = {}
         for axes, (name, label) in zip(grid, species.items(), strict=False):
-            points = [_draw_trade_off(axes, s, name, len(scenarios) <= 4) for s in scenarios]
+            points[axes] = np.array([_draw_trade_off(axes, s, name, few) for s in scenarios])
             _mark_no_change(axes)
             axes.axvline(0, color=GREY, linewidth=0.8)
             axes.xaxis.set_major_formatter(_SIGNED_PERCENT)
             axes.xaxis.set_major_locator(MaxNLocator(5))
-            axes.margins(0.1)
+            axes.margins(0.2 if few else 0.08)
             axes.set(title=label, xlabel="Change in whole stock", ylabel="Change in catch")
-            _number_points(axes, np.array(points))
+        figure.draw_without_rendering()  # settles the layout, so that distances are true
+        for axes, drawn in points.items():
+            _label_points(axes, drawn, labels)
     return figure
 
 
 def _draw_trade_off(
-    axes: Axes, scenario: ScenarioResults, species: str, with_path: bool
+    axes: Axes, scenario: ScenarioResults, species: str, with_soon: bool
 ) -> tuple[float, float]:
     facts, keys = scenario.facts, ((None, "total_biomass"), (ALL_SECTORS, "catch"))
     ends = ("change_pct", "change_pct_p05", "change_pct_p95")
@@ -117,58 +138,47 @@ def _draw_trade_off(
         for key in keys
     )
     colour = INK if scenario.is_baseline else COLOURS[0]
-    if with_path and not scenario.is_baseline:
-        path = [find(facts["curves"], species, *key)["change_pct"]["mean"] for key in keys]
-        xs, ys = np.array(path, float)
-        axes.plot(xs, ys, ".-", color=COLOURS[5], linewidth=0.8, markersize=3)
-        first_year = str(facts["years"][0])
-        axes.annotate(first_year, (xs[0], ys[0]), (4, 3), textcoords="offset points", color=GREY)
+    if with_soon and not scenario.is_baseline:
+        soon = [find(facts["changes"], species, *key, "soon")["change_pct"] for key in keys]
+        xs, ys = np.array([soon, [x, y]], float).T
+        axes.plot(xs, ys, ":o", color=colour, linewidth=1, markersize=4.5, markerfacecolor="white")
     axes.plot(x_band, [y, y], [x, x], y_band, color=colour, linewidth=0.9, alpha=0.5)
     axes.plot(x, y, "s" if scenario.is_baseline else "o", color=colour, markersize=4.5)
     return x, y
 
 
-def _number_points(axes: Axes, points: np.ndarray) -> None:
-    """Put each number on the side of its point where it has most room."""
-    size_pt = np.array([210, 185]) / [np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())]
+def _label_points(axes: Axes, points: np.ndarray, labels: Sequence[str]) -> None:
+    """Put each label on the side of its point where it has most room."""
+    spots = axes.transData.transform(points) * 72 / axes.figure.dpi
     angles = np.radians([45, 135, -45, -135, 90, 0, -90, 180])
     offsets = 9 * np.stack([np.cos(angles), np.sin(angles)], axis=1)
-    taken = [point * size_pt for point in points if np.isfinite(point).all()]
-    for number, point in enumerate(points):
+    taken = [spot for spot in spots if np.isfinite(spot).all()]
+    for label, point, spot in zip(labels, points, spots, strict=True):
         if np.isfinite(point).all():
-            spots = point * size_pt + offsets
-            room = (
-                np.linalg.norm(spots[:, None] - np.array(taken), axis=-1).clip(max=14).sum(axis=1)
-            )
-            best = int(room.round(3).argmax())
-            taken.append(spots[best])
-            place: Any = {"textcoords": "offset points", "ha": "center", "va": "center"}
-            axes.annotate(str(number), point, offsets[best], fontsize=7.5, **place)
+            room = np.linalg.norm((spot + offsets)[:, None] - np.array(taken), axis=-1)
+            best = int((1 / np.maximum(room, 1e-3) ** 4).sum(axis=1).round(7).argmin())
+            taken.append(spot + offsets[best])
+            side = "center" if len(label) <= 2 else "left" if offsets[best, 0] > 0 else "right"
+            place: Any = {"textcoords": "offset points", "ha": side, "va": "center"}
+            axes.annotate(label, point, offsets[best], fontsize=7.5, **place)
 
 
 def catch_rate_fit(recorded: pd.DataFrame, settings: StudySettings) -> Figure:
-    """`recorded` holds the rows of run_catch that have a recorded catch rate."""
+    """`recorded` holds the years that have both a recorded and a modelled catch rate."""
     species, sectors = recorded.species.unique(), recorded.sector.unique()
     with chart(height_in=0.3 + 1.7 * len(species)) as figure:
         grid = figure.subplots(len(species), len(sectors), squeeze=False)
         for row, name in zip(grid, species, strict=True):
             for axes, sector in zip(row, sectors, strict=True):
                 years = recorded[(recorded.species == name) & (recorded.sector == sector)]
-                line_with_band(axes, years.year, years.cpue, years.cpue_p05, years.cpue_p95)
-                axes.plot(years.year, years.recorded_cpue, "o", color=INK, markersize=2.5)
+                line_with_band(axes, years.year, years.model, years.low, years.high)
+                axes.plot(years.year, years.recorded, "o", color=INK, markersize=2.5)
                 names = species_label(settings, name), sector_label(settings, sector)
-                axes.set_title("\n".join(_short(text, 30) for text in names), fontsize=8.5)
+                axes.set_title("\n".join(short(text, 30) for text in names), fontsize=8.5)
                 unit = settings.sectors[sector].effort_unit.removesuffix("s")
-                axes.set(ylabel=f"kg per {unit}", ylim=(0, 1.1 * axes.get_ylim()[1]))
+                top = np.max(years[["recorded", "model"]].to_numpy(), initial=0) or 1
+                axes.set(ylabel=f"kg per {unit}", ylim=(0, 1.4 * top))
                 axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
         lines = grid[0, 0].get_lines()
         figure.legend(lines, ["Model", "Recorded"], loc="outside lower center", ncols=2)
     return figure
-
-
-def _short(text: str, letters: int) -> str:
-    return (
-        text
-        if len(text) <= letters
-        else textwrap.fill(text, letters, max_lines=2, placeholder="...")
-    )

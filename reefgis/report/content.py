@@ -5,17 +5,25 @@ from typing import Any
 
 import pandas as pd
 
-from reefgis.settings.study import StudySettings
+from reefgis.analysis.outcome import Outcome
 
 
 @dataclass(frozen=True)
 class ScenarioResults:
+    number: int  # its place in the report, where the baseline is 0
     name: str
-    is_baseline: bool
     stale: bool
     run: dict[str, Any]  # the row of `runs`
     facts: dict[str, Any]  # its comparison with its baseline, as a dictionary
     tables: dict[str, pd.DataFrame]  # the run's rows of some result tables, by the table's name
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.number == 0
+
+    @property
+    def label(self) -> str:
+        return f"[{self.number}] {self.name}"
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,8 @@ class Geography:
 
 @dataclass(frozen=True)
 class Content:
-    settings: StudySettings
+    title: str
+    baseline_outcome: Outcome
     source: str
     geography: Geography
     scenarios: list[ScenarioResults]  # the study's baseline first
@@ -36,4 +45,4 @@ class Content:
 
     @property
     def proposals(self) -> list[ScenarioResults]:
-        return [scenario for scenario in self.scenarios if not scenario.is_baseline]
+        return self.scenarios[1:]

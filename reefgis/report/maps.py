@@ -1,7 +1,6 @@
 """Maps with a dot for each reef, since true outlines vanish at the scale of a whole reef system."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,7 +13,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 from reefgis.report.content import Geography
-from reefgis.report.style import GREY, INK, PAGE_WIDTH_IN, chart
+from reefgis.report.style import GREY, INK, PAGE_WIDTH_IN, chart, short
 
 Extent = tuple[float, float, float, float]  # west, south, east, north
 _KM_PER_DEGREE = 111.2
@@ -83,7 +82,7 @@ def map_grid(geography: Geography, panels: Sequence[Panel], columns: int, extent
         for axes, panel in zip(grid, panels, strict=False):
             _draw_base(axes, land, extent)
             dots = _draw_reefs(axes, geography, panel, extent, width_in)
-            title = textwrap.fill(panel.title, int(13 * width_in), max_lines=2, placeholder="...")
+            title = short(panel.title, int(13.5 * width_in))
             axes.set_title(title, fontsize=8.5 if columns <= 3 else 7.5)
             if columns <= 3:
                 _draw_ports(axes, geography.ports, extent, named=axes is grid[0])
@@ -116,7 +115,7 @@ def _draw_reefs(
     axes: Axes, geography: Geography, panel: Panel, extent: Extent, width_in: float
 ) -> PolyCollection:
     reefs = _within(geography.reefs, extent)
-    dot_pt2 = np.clip(1700 * width_in**2 / 2.4**2 / max(len(reefs), 1) ** 0.75, 0.8, 40)
+    dot_pt2 = np.clip(1200 * width_in**2 / 2.4**2 / max(len(reefs), 1) ** 0.75, 0.8, 40)
     size = np.clip(reefs.perimeter_km / reefs.perimeter_km.mean(), 0.45, 2.5) * dot_pt2
     reefs = reefs.assign(value=panel.values, size=size.fillna(dot_pt2)).dropna(subset="value")
     # Changed reefs go on top in a shuffled order, so that neither gains nor losses hide the other.

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from reefgis.analysis import narrative
 from reefgis.analysis.narrative import find
-from reefgis.analysis.wording import counted, percent, signed, span, species_label
+from reefgis.analysis.outcome import Outcome
+from reefgis.analysis.wording import counted, joined, percent, signed, span, species_label
+from reefgis.analysis.yearly_tables import catch_rate_fit
 from reefgis.events import progress
 from reefgis.report import atlas, charts, tables
 from reefgis.report.content import Content, ScenarioResults
@@ -20,6 +23,7 @@ from reefgis.version import __version__
 
 MOST_IN_FULL = 3
 """More scenarios than this are set side by side, in place of a chapter each."""
+_PANELS_A_PAGE = 20
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ def render(content: Content) -> str:
         synthetic_label=narrative.SYNTHETIC_LABEL,
         long_run=span(baseline.facts["periods"]["long_run"]),
         tables=tables,
+        measures_taken=narrative.measures_taken,
         made=f"reefgis {__version__} on {date.today():%d %B %Y}",
         **together,
     )
@@ -128,16 +133,15 @@ def _most_objectives(scenarios: Sequence[ScenarioResults]) -> Iterator[str]:
 
 def _chapter(scenario: ScenarioResults, content: Content) -> dict[str, Any]:
     facts, geography = scenario.facts, content.geography
-    panels = [(label, facts, species) for species, label in facts["species"].items()]
-    band = " Shading holds 9 in 10 of the simulated futures." if facts["replicates"] > 1 else ""
+    band = _shading(scenario)
     curves = [
-        (charts.changes(panels, min(len(panels), 3)), f"Change from the baseline, by year.{band}"),
+        (charts.changes(facts), f"Change from the baseline, by year.{band}"),
         (charts.levels(facts), f"The same results as amounts.{band}"),
     ]
     has_fleet = len(scenario.tables["run_fleet_ports"]) > 0
     return {
         "scenario": scenario,
-        "headline": facts["headline"],
+        "note": narrative.table_note(facts),
         "maps": _pictures(atlas.scenario_maps(scenario, geography)),
         "curves": _pictures(curves),
         "has_fleet": has_fleet,
@@ -153,54 +157,58 @@ def _together(content: Content, side_by_side: bool) -> dict[str, Any]:
     trade_off = []
     if not proposals:
         maps = atlas.baseline_maps(baseline, content.geography)
-        curves = [(charts.levels(baseline.facts), "The baseline, by year.")]
+        curves = [(charts.levels(baseline.facts), f"The baseline, by year.{_shading(baseline)}")]
     else:
         trade_off = [(charts.harvest_against_biomass(content.scenarios), _trade_caption(content))]
         if side_by_side:
-            maps, curves = atlas.small_maps(proposals, content.geography), _small_curves(proposals)
+            starts = range(0, len(proposals), _PANELS_A_PAGE)
+            pages = [proposals[start : start + _PANELS_A_PAGE] for start in starts]
+            maps = (found for page in pages for found in atlas.small_maps(page, content.geography))
+            curves = (found for page in pages for found in _small_curves(page))
     return {
         "maps": _pictures(maps),
         "curves": _pictures(curves),
         "trade_off": _pictures(trade_off),
-        "fit": _pictures(_fit(baseline, content)),
+        "fit": _pictures(_fit(content.baseline_outcome)),
     }
+
+
+def _shading(scenario: ScenarioResults) -> str:
+    return " Shading holds 90% of the simulated futures." * (scenario.facts["replicates"] > 1)
 
 
 def _trade_caption(content: Content) -> str:
     scenarios = content.scenarios
     key = "Numbers are those of the first table, and 0 is the baseline."
-    if len(scenarios) <= MOST_IN_FULL + 1:
-        key = ", ".join(f'{number} is "{s.name}"' for number, s in enumerate(scenarios))
-        key += ". Small dots trace the years that lead there."
-    bars = " Bars hold 9 in 10 of the futures." if scenarios[-1].facts["replicates"] > 1 else ""
+    if len(scenarios) <= charts.MOST_NAMED_POINTS:
+        key = f"Rings mark {span(scenarios[0].facts['periods']['soon'])}."
+    bars = " Bars hold 90% of the futures." if scenarios[-1].facts["replicates"] > 1 else ""
     return f"Up is more catch and right is more fish, in the long run. {key}{bars}"
 
 
 def _small_curves(proposals: Sequence[ScenarioResults]) -> Iterator[atlas.Captioned]:
     for species, label in proposals[0].facts["species"].items():
-        panels = [(f"{n}. {s.name}", s.facts, species) for n, s in enumerate(proposals, start=1)]
-        band = " Shading holds 9 in 10 of the futures." * (proposals[0].facts["replicates"] > 1)
-        yield charts.changes(panels, min(len(panels), 6)), f"{label}: change by year.{band}"
+        caption = f"{label}: change from the baseline, by year.{_shading(proposals[0])}"
+        yield charts.changes_side_by_side(proposals, species), caption
 
 
-def _fit(baseline: ScenarioResults, content: Content) -> Iterator[atlas.Captioned]:
-    rows, settings = baseline.tables["run_catch"], content.settings
-    recorded = rows[(rows.recorded_cpue > 0) & (rows.cpue > 0)].sort_values("year")
-    recorded = recorded[
-        recorded.species.isin(settings.species) & recorded.sector.isin(settings.sectors)
-    ]
-    if recorded.empty:
+def _fit(outcome: Outcome) -> Iterator[atlas.Captioned]:
+    rows, settings = pd.DataFrame(catch_rate_fit(outcome)), outcome.settings
+    rows = rows[(rows.recorded > 0) & (rows.model > 0)]
+    if outcome.relative or rows.empty:
         return
-    main = recorded[recorded.sector == baseline.facts["main_sector"]]
+    sector = list(settings.sectors)[settings.main_sector_index]
+    main = rows[rows.sector == sector]
     misses = [
-        f"{species_label(settings, str(species))} {percent(100 * miss.abs().mean())}"
-        for species, miss in (main.cpue / main.recorded_cpue - 1).groupby(main.species, sort=False)
+        f"{percent(100 * miss.abs().mean())} for {species_label(settings, str(species))}"
+        for species, miss in (main.model / main.recorded - 1).groupby(main.species, sort=False)
     ]
-    caption = "Only the level of the model's line is fitted to the records, not its shape."
+    caption = "Catch rates. Only the level of the model's line is fitted, not its shape."
     if misses:
-        sector = baseline.facts["main_sector"]
-        caption += f" Its mean miss of the {sector} records: {'; '.join(misses)}."
-    yield charts.catch_rate_fit(recorded, settings), caption
+        caption += f" On average it misses the {sector} records by {joined(misses)}."
+    if outcome.replicates > 1:
+        caption += " The line is the median of the simulated histories."
+    yield charts.catch_rate_fit(rows, settings), caption
 
 
 def _uncertainty(scenarios: Sequence[ScenarioResults]) -> str:
@@ -209,7 +217,7 @@ def _uncertainty(scenarios: Sequence[ScenarioResults]) -> str:
         return statements.pop()
     return (
         "The scenarios were run with different numbers of replicates (see Provenance). Brackets "
-        "hold 9 in 10 of the simulated futures; a result with none is from a single run."
+        "hold 90% of the simulated futures; a result with none is from a single run."
     )
 
 

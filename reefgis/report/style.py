@@ -5,6 +5,7 @@ nothing changes for the caller's own charts.
 """
 
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -68,6 +69,12 @@ def line_with_band(
     """A line, with its uncertainty shaded in the same colour."""
     (drawn,) = axes.plot(x, mean, **line)
     axes.fill_between(x, low, high, color=drawn.get_color(), alpha=0.16, linewidth=0)
+
+
+def short(text: str, letters: int) -> str:
+    """A name cut to fit a chart, in at most two lines of so many letters."""
+    lines = textwrap.wrap(text, letters)
+    return "\n".join(lines[:2]) + "..." * (len(lines) > 2)
 
 
 def chart_bytes(figure: Figure, file_format: str) -> bytes:

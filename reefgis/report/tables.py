@@ -50,10 +50,10 @@ def _ranged(facts: Facts, row: dict[str, Any]) -> Cell:
     return _change(row["change_pct"], narrative.change_range(facts, row))
 
 
-def _numbered(number: int, scenario: ScenarioResults) -> Cell:
+def _named(scenario: ScenarioResults) -> Cell:
     marks = ["baseline"] if scenario.is_baseline and scenario.name != "baseline" else []
     marks += ["out of date"] if scenario.stale else []
-    return Cell(f"{number}. {scenario.name}", ", ".join(marks))
+    return Cell(scenario.label, ", ".join(marks))
 
 
 def changes(facts: Facts) -> Table:
@@ -79,9 +79,9 @@ def overview(scenarios: Sequence[ScenarioResults]) -> Table:
     groups = [Cell(label, columns=len(subjects)) for label in first["species"].values()]
     titles = ["Scenario", "Reef closed", *[*subjects] * len(groups)]
     table = Table([[Cell("", columns=2), *groups], *_head(*titles)])
-    for number, scenario in enumerate(scenarios):
+    for scenario in scenarios:
         facts = scenario.facts
-        name = _numbered(number, scenario)
+        name = _named(scenario)
         if facts["baseline"] != scenarios[0].name:
             name = Cell(name.text, f"against {facts['baseline']} {name.note}")
         row = [name, Cell(f"{facts['closed']['share']:.1%}")]
@@ -92,10 +92,38 @@ def overview(scenarios: Sequence[ScenarioResults]) -> Table:
     return table
 
 
+def first_years(proposals: Sequence[ScenarioResults]) -> Table:
+    """The dip in all sectors' catch, the risks, and the port and sector that lose most."""
+    titles = "Deepest dip", "Recovers in", "Years' catch lost", "Catch swings", "Collapse"
+    table = Table(_head("Scenario", *titles, "Loses most"))
+    for species, label in proposals[0].facts["species"].items():
+        table.rows.append([Cell(label)])
+        table.rows.extend([_named(s), *_first_years(s.facts, species)] for s in proposals)
+    return table
+
+
+def _first_years(facts: Facts, species: str) -> list[Cell]:
+    row = find(facts["transitions"], species, ALL_SECTORS)
+    dip = [Cell("none", tone="none"), Cell(""), Cell("")]
+    if row["dip_year"] is not None:
+        years = row["recovery_years"]
+        recovery = f"not by {facts['years'][-1]}" if years is None else facts["years"][0] + years
+        depth = _change(-100 * row["dip_share"], f"in {row['dip_year']}")
+        dip = [depth, Cell(str(recovery)), Cell(f"{row['shortfall_years']:.1f}")]
+    swings = _change(None) if row["catch_cv"] is None else Cell(f"{row['catch_cv']:.0%}")
+    chance = row["collapse_chance"]
+    collapse = f"{chance:.0%}" if facts["replicates"] > 1 else "yes" if chance else "no"
+    losers = [
+        Cell(f"{row['port']} {row['sector']}", signed(row["change_pct"]), "words")
+        for row in narrative.losers(facts, species)
+    ]
+    return [*dip, swings, Cell(collapse, tone="loss2" * (chance > 0)), *(losers[:1] or [Cell("")])]
+
+
 def objectives(scenarios: Sequence[ScenarioResults]) -> Table:
     """Each objective's chance under each scenario."""
     named = len(scenarios) <= MOST_NAMED_COLUMNS
-    titles = [s.name if named else str(number) for number, s in enumerate(scenarios)]
+    titles = [s.name if named else str(s.number) for s in scenarios]
     table = Table(_head("Objective", *titles))
     judged = [
         {(r["species"], r["objective"], r["description"]): r for r in scenario.facts["objectives"]}
@@ -106,7 +134,8 @@ def objectives(scenarios: Sequence[ScenarioResults]) -> Table:
         keys = [key for key in asked if key[0] == species]
         table.rows.extend([[Cell(label)]] if keys else [])
         for key in keys:
-            wanted = f"{key[2]}; in {asked[key]['required_chance']:.0%} of futures"
+            odds = f"; in {asked[key]['required_chance']:.0%} of futures"
+            wanted = key[2] + odds * any(s.facts["replicates"] > 1 for s in scenarios)
             pairs = zip(judged, scenarios, strict=True)
             cells = [_judgement(rows.get(key), s.facts["replicates"], named) for rows, s in pairs]
             table.rows.append([Cell(key[1], wanted), *cells])
@@ -207,17 +236,17 @@ def indicators(scenarios: Sequence[ScenarioResults]) -> Table:
         references = stored[0].reference[species][list(INDICATORS)].fillna("")
         table.rows.append([Cell(label)])
         table.rows.append([Cell("As a ratio to"), *(Cell(x, tone="none") for x in references)])
-        for number, (scenario, rows) in enumerate(zip(scenarios, stored, strict=True)):
+        for scenario, rows in zip(scenarios, stored, strict=True):
             means = rows["mean"][species][list(INDICATORS)]
             cells = [Cell("n/a", tone="none") if pd.isna(x) else Cell(f"{x:.2f}") for x in means]
-            table.rows.append([_numbered(number, scenario), *cells])
+            table.rows.append([_named(scenario), *cells])
     return table
 
 
 def sensitivity(verdicts: Sequence[dict[str, Any]], shown: Sequence[ScenarioResults]) -> Table:
     """Each scenario's long-run change as set, with its range over the other assumptions."""
     table = Table(_head("Scenario", *(verdict["title"] for verdict in verdicts)))
-    for number, scenario in enumerate(shown):
+    for scenario in shown:
         ranges = [verdict["ranges"].get(scenario.name) for verdict in verdicts]
         if any(ranges) and not scenario.is_baseline:
             cells = [
@@ -229,18 +258,18 @@ def sensitivity(verdicts: Sequence[dict[str, Any]], shown: Sequence[ScenarioResu
                 else _change(None)
                 for r in ranges
             ]
-            table.rows.append([Cell(f"{number}. {scenario.name}"), *cells])
+            table.rows.append([Cell(scenario.label), *cells])
     return table
 
 
 def provenance(scenarios: Sequence[ScenarioResults]) -> Table:
     titles = "Run", "Finished (UTC)", "Replicates", "Seed", "Effort rule", "Version", "Inputs"
     table = Table(_head("Scenario", *titles))
-    for number, scenario in enumerate(scenarios):
+    for scenario in scenarios:
         run = scenario.run
         chance = ("no chance", "") if run["deterministic"] else (run["replicates"], run["seed"])
         finished = str(run["finished_at"])[:16].replace("T", " ")
         rule = scenario.facts["effort_rule"]
         values = run["run_id"], finished, *chance, rule, run["version"], run["input_hash"][:10]
-        table.rows.append([_numbered(number, scenario), *(Cell(str(x)) for x in values)])
+        table.rows.append([_named(scenario), *(Cell(str(x)) for x in values)])
     return table

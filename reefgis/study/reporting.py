@@ -19,8 +19,13 @@ from reefgis.study import runs, store
 from reefgis.study.sensitivity import stored_sensitivity
 from reefgis.study.staleness import changed_inputs
 
+MAX_SCENARIOS = 100
 _TABLES = (
-    *(schema.run_reefs, schema.run_reef_changes, schema.run_biomass, schema.run_catch),
+    *(
+        schema.run_reefs,
+        schema.run_reef_changes,
+        schema.run_biomass,
+    ),
     *(schema.run_indicators, schema.run_fleet_ports, schema.run_port_reefs),
 )
 
@@ -49,10 +54,15 @@ def write_report(db: Database, out: str | Path, scenarios: Sequence[str] = ()) -
 def _read(db: Database, named: Sequence[str]) -> Content:
     with db.read() as tx:
         baseline, proposals = _chosen_runs(tx, named)
+        if len(proposals) > MAX_SCENARIOS:
+            raise InputError(
+                f"A report holds at most {MAX_SCENARIOS} scenarios, not {len(proposals)}. "
+                "Pick some with --scenario."
+            )
         changed = changed_inputs(db, [run.run_id for run in (baseline, *proposals)])
-        results = [_results(db, baseline, bool(changed[baseline.run_id]), is_baseline=True)]
+        results = [_results(db, baseline, bool(changed[baseline.run_id]), number=0)]
         for run in proposals:
-            found = _results(db, run, bool(changed[run.run_id]), is_baseline=False)
+            found = _results(db, run, bool(changed[run.run_id]), number=len(results))
             if _outline(found) == _outline(results[0]):
                 results.append(found)
             else:
@@ -63,9 +73,8 @@ def _read(db: Database, named: Sequence[str]) -> Content:
         notes = schema.notes.c
         repairs = select(notes.message).where(notes.kind != "assumed", notes.plan_id.is_(None))
         return Content(
-            settings=runs.outcome_of(tx, baseline.run_id).settings.changed(
-                {"title": store.load_settings(tx).title}
-            ),
+            title=store.load_settings(tx).title,
+            baseline_outcome=runs.outcome_of(tx, baseline.run_id),
             source=Path(db.label).name if db.label.lower().endswith(".gpkg") else db.label,
             geography=_geography(tx),
             scenarios=results,
@@ -104,12 +113,12 @@ def _partner(tx: Transaction, run: Any) -> Any:
     return paired
 
 
-def _results(db: Database, run: Any, stale: bool, is_baseline: bool) -> ScenarioResults:
+def _results(db: Database, run: Any, stale: bool, number: int) -> ScenarioResults:
     with db.read() as tx:
-        partner = run if is_baseline else _partner(tx, run)
+        partner = _partner(tx, run) if number else run
         return ScenarioResults(
+            number=number,
             name=run.scenario,
-            is_baseline=is_baseline,
             stale=stale,
             run=dict(run._mapping),
             facts=runs.compare_runs(db, run.run_id, partner.run_id).to_dict(),

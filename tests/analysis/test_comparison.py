@@ -61,7 +61,7 @@ def test_the_range_is_that_of_the_paired_changes():
     baseline = made_up.summaries(fishery, replicates=30)[1].outcome()
     comparison = compare("a", scenario, "b", baseline, fishery.settings)
     assert "+10% (+1.0 to +19)" in comparison.text()
-    assert "9 in 10 of 21 simulated futures" in words(comparison)
+    assert "middle 90% of 21 simulated futures" in words(comparison)
     assert comparison.frame().gain_share.tolist() == [20 / 21] * 32
 
 
