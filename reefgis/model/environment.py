@@ -22,7 +22,8 @@ class Environment:
     ) -> None:
         self._system, self._biology = system, biology
         self.replicates, self.seed = replicates, seed
-        self.mortality_deviate: Floats | None = None  # [replicate, age], last year's
+        # [replicate, age], last year's. It has no ages until there has been a noisy year.
+        self.mortality_deviate: Floats = np.zeros((len(replicates), 0))
 
     def settlement(self) -> Packed:
         """[replicate, slot]: the factor on each reef's unfished number of newborns."""
@@ -38,7 +39,7 @@ class Environment:
         if self.seed is not None:
             ages = draws.counters(np.arange(life.age_count))
             deviate: Floats = draws.normal(self._keys(Purpose.MORTALITY, year), ages)
-            if self.mortality_deviate is not None:
+            if self.mortality_deviate.size:
                 kept = species.mortality_autocorrelation
                 deviate = kept * self.mortality_deviate + math.sqrt(1 - kept**2) * deviate
             self.mortality_deviate = deviate

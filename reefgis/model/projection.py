@@ -80,8 +80,7 @@ class _Projection:
     def _stock(self, biology: Biology, end: SpeciesHistories) -> Stock:
         layout, history = self._system.layout, self._history
         environment = Environment(self._system, biology, np.array(self._replicates), self._seed)
-        if end.mortality_deviate.size:
-            environment.mortality_deviate = end.mortality_deviate[history]
+        environment.mortality_deviate = end.mortality_deviate[history]
         newborns = layout.pack(end.unfished_newborns[history])
         unfished = layout.pack_numbers(end.unfished_numbers[history])
         stock = Stock(self._system, biology, environment, newborns, unfished)

@@ -49,6 +49,15 @@ class CatchSchedule:
             if recorded and (gaps := sorted(set(range(recorded[0], years.stop)) - set(recorded)))
         ]
 
+    def yearly_kg(self) -> Floats:
+        """[year, sector]"""
+        return np.array(
+            [
+                np.bincount(year.grounds.sector, year.target_kg.sum(axis=0), len(self._sectors))
+                for year in self.years.values()
+            ]
+        )
+
     def _year(self, year: int) -> CatchYear:
         system = self._system
         areas, shares, targets = [], [], []

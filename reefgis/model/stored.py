@@ -71,6 +71,7 @@ class Calibration:
     final_kg: Floats  # [species, BIOMASS], at the start of the projection
     catchability: Floats  # [species, sector]: effort-weighted mean over areas
     reference_effort: Floats  # [sector]
+    uncaught_share: Floats  # [species, sector]: the recorded catch that history could not take
     relative: bool  # there are no catch records, so only ratios mean anything
     warnings: tuple[str, ...]
 

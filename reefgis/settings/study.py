@@ -120,6 +120,8 @@ class Noise(Settings):
 
     histories: Annotated[Whole, Field(ge=1, le=100)] = 10
     """Replicate k continues noisy history k modulo this number."""
+    redraw_failed_histories: bool = True
+    """Draw a history again if its stock runs too low to give the recorded catch."""
     settlement_sd: LogSd = 0.5
     catchability_sd: LogSd = 0.3
 

@@ -1,6 +1,6 @@
 """Small made-up fisheries, built straight from arrays."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -153,3 +153,8 @@ class Model:
 def total(array):
     """Sums over region and status."""
     return array.sum(axis=(-1, -2))
+
+
+def assert_same_batches(some, others):
+    for one, other in zip(some, others, strict=True):
+        np.testing.assert_equal(asdict(one), asdict(other))
