@@ -140,11 +140,11 @@ class Landscape:
     def _build_fishery(self) -> Fishery:
         settings, frame, rows = self.settings, self.reefs, self.contents.rows
         region, region_names = pd.factorize(frame.region.fillna(NO_REGION), sort=True)
-        measures = (frame[name].to_numpy(float) for name in ("perimeter_km", "lon", "lat"))
+        perimeter_km, lon, lat = (frame[c].to_numpy(float) for c in ("perimeter_km", "lon", "lat"))
         past = settings.history
         return Fishery(
             settings=settings,
-            reefs=Reefs(self.habitat, *measures, region, tuple(region_names)),
+            reefs=Reefs(self.habitat, perimeter_km, lon, lat, region, tuple(region_names)),
             ports=build_ports(
                 rows(schema.ports), rows(schema.grounds), self.distances, self.habitat, settings
             ),

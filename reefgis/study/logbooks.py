@@ -1,5 +1,7 @@
 """Turns the stored catch and effort records into the model's arrays."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
@@ -86,7 +88,7 @@ def _name(area: Area) -> str:
 
 def _check(rows: pd.DataFrame, table: str, amount: str, settings: StudySettings) -> None:
     """The importers check all this, but the tables can be edited afterwards."""
-    allowed = {
+    allowed: dict[str, list[Any]] = {
         "species": list(settings.species),
         "sector": list(settings.sectors),
         "area_kind": ["fishery", "region", "cell", "reef"],

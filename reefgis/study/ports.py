@@ -27,8 +27,10 @@ def build_ports(
             "Add those ports or delete their grounds."
         )
     if ports.empty:
-        names, weight, lon, lat = (NO_PORT,), np.ones(1), np.full(1, np.nan), np.full(1, np.nan)
-        distance_km = np.zeros((1, len(habitat)))
+        names: tuple[str, ...] = (NO_PORT,)
+        weight: Floats = np.ones(1)
+        distance_km: Floats = np.zeros((1, len(habitat)))
+        lon = lat = np.full(1, np.nan)
     else:
         names, weight = tuple(ports.name), _weights(ports)
         lon, lat = shapely.get_coordinates(ports.geom.to_numpy()).T

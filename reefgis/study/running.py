@@ -55,8 +55,9 @@ class Runner:
                 if (run_id := self._current_run(tx, task)) is not None:
                     self.run_ids[task.name] = run_id
             missing = [task for task in self.tasks if task.name not in self.run_ids]
-            for name in {task.reference for task in missing} & set(self.run_ids):
-                pairings[name] = Pairing(_stored_pairing(tx, self.run_ids[name]))
+            for name, run_id in self.run_ids.items():
+                if any(task.reference == name for task in missing):
+                    pairings[name] = Pairing(_stored_pairing(tx, run_id))
         return compute(self.landscape, missing, self.draws, pairings, self._reef_years, scheduler)
 
     def store(self, result: Result, draft_notes: Iterable[Note] = ()) -> None:

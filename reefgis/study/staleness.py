@@ -50,7 +50,8 @@ def refresh(db: Database) -> Landscape:
         landscape.contents.plan(plan)
     with db.read() as tx:
         rebuild = landscape.needs_saving(tx)
-        marked = dict(tx.execute(select(schema.runs.c.run_id, schema.runs.c.stale)).all())
+        marks = tx.execute(select(schema.runs.c.run_id, schema.runs.c.stale))
+        marked = {run.run_id: run.stale for run in marks}
         stale = {run_id: bool(inputs) for run_id, inputs in changed_inputs(db).items()}
     if rebuild or marked != stale:
         for plan in plans:

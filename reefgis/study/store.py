@@ -57,8 +57,8 @@ def add_notes(
 
 
 def plan_ids(tx: Transaction) -> dict[str, int]:
-    plans = schema.plans.c
-    return dict(tx.execute(select(plans.name, plans.plan_id).order_by(plans.plan_id)).all())
+    in_order = select(schema.plans).order_by(schema.plans.c.plan_id)
+    return {plan.name: plan.plan_id for plan in tx.execute(in_order)}
 
 
 def plan_id(tx: Transaction, name: str) -> int:

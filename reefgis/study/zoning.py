@@ -63,13 +63,12 @@ class Overlay:
 
     def outdated_plans(self, tx: Transaction) -> dict[str, tuple[int, str]]:
         """The id and new key of each plan in use whose stored closed shares are out of date."""
-        plans, outdated = schema.plans.c, {}
-        stored = tx.execute(select(plans.name, plans.plan_id, plans.closures_key)).all()
-        for name, plan_id, stored_key in stored:
-            if name in self._contents.plans:
-                in_force = self._ever_in_force(name)
-                if (key := in_force.key if in_force else "open") != stored_key:
-                    outdated[name] = plan_id, key
+        outdated = {}
+        for plan in tx.execute(select(schema.plans)).all():
+            if plan.name in self._contents.plans:
+                in_force = self._ever_in_force(plan.name)
+                if (key := in_force.key if in_force else "open") != plan.closures_key:
+                    outdated[plan.name] = plan.plan_id, key
         return outdated
 
     def save_closed_shares(self, tx: Transaction) -> None:
