@@ -32,7 +32,7 @@ def scattered_reefs(count=300, lon=150, lat=-18, width_deg=0.8, height_deg=4):
     return reefs_at(lon + width_deg * east, lat + height_deg * north, random.lognormal(2, 1, count))
 
 
-def make_fleet(reefs=None, vessels=30, species=2, ports=None, **settings):
+def make_fleet(reefs=None, vessels=30, species_count=2, ports=None, **settings):
     """`ports` are rows of longitude, latitude and weight."""
     reefs = reefs or scattered_reefs()
     settings = FleetSettings.parse(settings)
@@ -48,7 +48,7 @@ def make_fleet(reefs=None, vessels=30, species=2, ports=None, **settings):
     line_days = settings.line_days or 195.0 * vessels
     return Fleet(
         settings=settings,
-        targets=tuple(settings.targets([f"species {s}" for s in range(species)])),
+        targets=tuple(settings.targets([f"species {s}" for s in range(species_count)])),
         vessels=synthetic_vessels(vessels, weight, line_days, settings),
         line_days=line_days,
         reefs=reefs,

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from reefgis.model.vessels.chart import displacement_nm
+from reefgis.model.vessels.timing import possible_line_days
 from reefgis.settings.scenario import SectorRules
 from reefgis.settings.seasons import closed_days
 from tests.vessels.fleets import (
@@ -92,13 +93,16 @@ def test_effort_follows_its_lever_through_a_year_off(fleet):
     levers = [1, 0, 1, 0.02, 1.5]
     effort = sail(fleet, 5, [SectorRules(effort=e) for e in levers]).line_days.sum(axis=1)
     assert effort[1] == 0
-    assert effort / fleet.line_days == pytest.approx(levers, abs=0.06)
+    steady = [sail(fleet, 3, SectorRules(effort=e)).line_days.sum() / 3 for e in levers]
+    assert effort == pytest.approx(steady, abs=0.03 * fleet.line_days)
 
 
 def test_a_dead_season_does_not_swallow_the_next(fleet):
     season = np.array([0, 0.001, 0.001, 0.001, 1, 1, 1, 1, 1, 1, 1, 0.001])
-    effort = sail(fleet, 4, season=season / season.sum()).line_days.sum(axis=1)
-    assert effort.mean() == pytest.approx(fleet.line_days, rel=0.05)
+    season /= season.sum()
+    possible = possible_line_days(fleet.vessels, fleet.vessels.trips_per_year, season, 1)
+    assert possible > 0.9 * fleet.line_days
+    assert sail(fleet, 4, season=season).line_days.sum() / 4 == pytest.approx(possible, rel=0.04)
 
 
 def test_vessels_turn_back_when_the_new_season_has_no_january(fleet):
@@ -172,6 +176,6 @@ def test_the_same_reefs_across_180_degrees_give_the_same_trips():
 @pytest.mark.slow
 @pytest.mark.parametrize("species", [1, 3])
 def test_any_number_of_species(species):
-    voyages = sail(make_fleet(vessels=200, species=species), 3)
+    voyages = sail(make_fleet(vessels=200, species_count=species), 3)
     rates = voyages.vessel_kg.sum(axis=(0, 1)) / voyages.line_days.sum()
     assert rates == pytest.approx([20, 9, 9][:species], rel=0.1)

@@ -20,10 +20,12 @@ from reefgis.model.effort.rule import (
 from reefgis.model.types import Floats
 from reefgis.model.vessels.recording import Recorder
 from reefgis.model.vessels.replicate import FleetReplicate
+from reefgis.model.vessels.timing import possible_line_days
 from reefgis.model.vessels.types import ACTIVITY, Fleet
 from reefgis.model.vessels.workspace import Workspace
 
 _LITTLE_OPEN = 0.1
+_NEAR_ENOUGH = 0.95
 _LINE_DAYS = ACTIVITY.index("line_days")
 
 
@@ -36,6 +38,7 @@ class VesselRule:
         settings = setup.fishery.settings
         self._scenario, self._sector = setup.strategy.scenario, list(settings.sectors)[setup.sector]
         self._fleet: Fleet = setup.strategy.fleet
+        self._season = setup.usual_season
         self._units_per_line_day = np.float32(setup.reference_effort / self._fleet.line_days)
         self._kg_scale = self._scale_to_kg(setup.past_catch_rate_kg)[..., None]
         self._workspace = Workspace(self._fleet)
@@ -98,12 +101,14 @@ class VesselRule:
     def _check(self, year: SectorYear) -> None:
         fleet, vessels = self._fleet, self._fleet.vessels
         wanted = fleet.line_days * year.rules.effort
-        possible = self._workspace.trips_per_year @ (vessels.trip_days * vessels.lines)
-        if possible < 0.999 * wanted:
+        possible = possible_line_days(
+            vessels, self._workspace.trips_per_year, self._season, fleet.settings.min_port_days
+        )
+        if possible < _NEAR_ENOUGH * wanted:
             self._warnings.setdefault(
                 "full time",
-                f"In {year.year} every vessel works full time, and the fleet still makes only "
-                f"{possible:,.0f} of the {wanted:,.0f} line-days asked for.",
+                f"In {year.year} so many vessels work full time that the fleet makes only "
+                f"{possible:,.0f} of the {wanted:,.0f} line-days asked for. Give it more vessels.",
             )
         open_share = fleet.anchors @ (1 - year.closed_share)
         shut_out = [

@@ -38,6 +38,15 @@ def month_plan(
     return fishing_days, np.maximum(port_stay, min_port_days)
 
 
+def possible_line_days(
+    vessels: Vessels, trips: Floats, season: Floats, min_port_days: float
+) -> float:
+    """What these trips a year come to, given that no month holds more than full-time work."""
+    most = np.outer(DAYS_IN_MONTH, 1 / (vessels.trip_days + min_port_days))
+    made = np.minimum(np.outer(season, trips), most).sum(axis=0)
+    return float(made @ (vessels.trip_days * vessels.lines))
+
+
 @dataclass(frozen=True)
 class Calendar:
     """One year's fishing days."""
