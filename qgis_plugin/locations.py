@@ -39,15 +39,15 @@ class Location(ABC):
         """Whether the layer reads from this study."""
 
     @abstractmethod
-    def _open(self, table: str, shape: str, name: str) -> QgsVectorLayer: ...
+    def _open(self, table: str, shape: str, name: str, subset: str) -> QgsVectorLayer: ...
 
     def layer(
         self, table: str, name: str, shape: str = "MultiPolygon", **equals: object
     ) -> QgsVectorLayer:
         """A table or view as a layer, cut down to the rows whose columns have the given values."""
-        layer = self._open(table, shape, name)
         subset = " AND ".join(f"{sql_name(k)} = {self.literal(v)}" for k, v in equals.items())
-        if not layer.isValid() or (subset and not layer.setSubsetString(subset)):
+        layer = self._open(table, shape, name, subset)
+        if not layer.isValid():
             raise Problem(f"QGIS cannot read “{table}” in {self}. Open the study again.")
         return layer
 
@@ -68,8 +68,14 @@ class GeoPackage(Location):
     def holds(self, layer: QgsVectorLayer) -> bool:
         return Path(layer.source().partition("|")[0]) == self.path
 
-    def _open(self, table: str, shape: str, name: str) -> QgsVectorLayer:
-        return QgsVectorLayer(f"{self.path}|layername={table}", name, "ogr", _unstyled())
+    def _open(self, table: str, shape: str, name: str, subset: str) -> QgsVectorLayer:
+        # A filter set after opening makes QGIS reopen the file for writing, and switch its journal
+        # to WAL under the feet of the other layers. So the filter goes into the address.
+        uri = f"{self.path}|layername={table}" + (f"|subset={subset}" if subset else "")
+        return QgsVectorLayer(uri, name, "ogr", _unstyled())
+
+    def literal(self, value: object) -> str:
+        return sql_value(value).replace("|", "' || char(124) || '")  # QGIS splits addresses at |
 
 
 @dataclass(frozen=True)
@@ -137,10 +143,10 @@ class Postgis(Location):
         uri.setPassword("")
         return uri
 
-    def _open(self, table: str, shape: str, name: str) -> QgsVectorLayer:
+    def _open(self, table: str, shape: str, name: str, subset: str) -> QgsVectorLayer:
         uri = self._public()
         key = "fid" if table in _TABLES else "ogc_fid"
-        uri.setDataSource(self.schema, table, "geom", "", sql_name(key))
+        uri.setDataSource(self.schema, table, "geom", subset, sql_name(key))
         uri.setSrid("4326")
         uri.setWkbType(QgsWkbTypes.parseType(shape))
         uri.setParam("checkPrimaryKeyUnicity", "0")

@@ -275,7 +275,9 @@ class FileClosure(Source):
             named = [(name, name) for name in found["layers"]]
             self.layers.fill([("Choose a layer…", None), *named, ("All layers", "*")])
             self.layers.show()
-        self._zone_count = found["features"] or 0
+            if self.layers.value() is None:
+                return
+        self._zone_count = found["features"]
         self.hint.setText(counted(self._zone_count, "feature") if self._zone_count else "")
         self.types.offer(found["columns"], found["type_column"])
 

@@ -149,11 +149,11 @@ class PortsPage(ScenarioPage):
             chosen["port"] = port
             name = f"Change in line-days a year from {port}"
             layer = self.map.location.layer("port_effort", name, "MultiPolygon", **chosen)
-            largest = self.map.largest(layer, "line_days_change")
+            largest = styles.largest(layer, "line_days_change")
             layer.setRenderer(styles.graded("line_days_change", "shift", largest))
             self.map.overlay("port effort", layer)
         trips = self.map.location.layer("sample_trips", "Sample trips", "LineString", **chosen)
-        self.map.group.put("trips", trips, styles.trips())
+        self.map.group.put("trips", trips, styles.thin_lines())
 
 
 def _tonnes(port: Facts) -> str:

@@ -18,7 +18,7 @@ def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     """The cells are HTML already. The first column is names, and the others numbers."""
 
     def line(cells: Sequence[str], shaded: bool) -> str:
-        shade = ' style="background-color: rgba(128, 128, 128, 0.1)"' if shaded else ""
+        shade = f' bgcolor="{QGuiApplication.palette().base().color().name()}"' if shaded else ""
         first, *rest = cells
         numbers = "".join(f'<td align="right" valign="middle"{shade}>{cell}</td>' for cell in rest)
         return f'<tr><td valign="middle"{shade}>{first}</td>{numbers}</tr>'

@@ -35,6 +35,9 @@ QPushButton#primary:hover { background: #1b7896; }
 QPushButton#primary:disabled { background: rgba(128, 128, 128, 70); color: #888888; }
 QPushButton#segment { border: 1px solid rgba(128, 128, 128, 110); padding: 5px; margin-left: -1px; }
 QPushButton#segment:checked { background: rgba(43, 138, 166, 70); font-weight: bold; }
+QTabBar::tab { border: none; border-bottom: 2px solid rgba(128, 128, 128, 70); padding: 7px 4px; }
+QTabBar::tab:selected { border-bottom: 3px solid #2b8aa6; }
+QTabBar::tab:hover { background: rgba(43, 138, 166, 30); }
 QLabel#title { font-size: 12pt; font-weight: bold; }
 QLabel#heading { font-weight: bold; padding-top: 6px; }
 QLabel#hint { color: #70797e; }

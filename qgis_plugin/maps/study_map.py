@@ -41,25 +41,18 @@ class StudyMap:
         info = self.session.info
         marked = info["synthetic"] and "synthetic" not in info["title"].lower()
         self.group.title = info["title"] + (" (synthetic data)" if marked else "")
-        reefs = self.group.put("reefs", self.location.layer("reefs", "Reefs"), styles.plain_reefs())
-        self._show_if_any("land", "Land", "MultiPolygon", styles.land())
-        self.show_ports()
+        reefs = self.location.layer("reefs", "Reefs")
         if not QgsProject.instance().crs().isValid():
             QgsProject.instance().setCrs(reefs.crs())
         self.zoom_to(reefs)
-
-    def show_ports(self) -> None:
-        if layer := self._show_if_any("ports", "Ports", "Point", styles.ports()):
-            styles.add_labels(layer, '"name"')
 
     def reload(self) -> None:
         """The study has changed, perhaps in its reefs, land or ports."""
         self._outlines = {}
         self._show_if_any("land", "Land", "MultiPolygon", styles.land())
-        self.show_ports()
-        if (reefs := self.group.layer("reefs")) and not reefs.isEditable():
-            reefs.reload()
-            reefs.triggerRepaint()
+        if ports := self._show_if_any("ports", "Ports", "Point", styles.ports()):
+            styles.add_labels(ports, '"name"')
+        self._show_if_any("reefs", "Reefs", "MultiPolygon", styles.plain_reefs())
 
     def clear(self) -> None:
         self.group.clear()
@@ -144,17 +137,11 @@ class StudyMap:
     def _result_layer(self, quantity: Quantity) -> QgsVectorLayer:
         chosen = {"scenario": self.session.scenario, "species": self.session.species}
         layer = self.location.layer(quantity.view, quantity.title, "MultiPolygon", **chosen)
-        largest = self.largest(layer, quantity.column) if quantity.scale == "weight" else 0
+        largest = styles.largest(layer, quantity.column) if quantity.scale == "weight" else 0
         layer.setRenderer(styles.graded(quantity.column, quantity.scale, largest))
         layer.setCustomProperty(COLUMN, quantity.column)
         layer.setDisplayExpression('coalesce("reef_name", "reef_id")')
         return layer
-
-    @staticmethod
-    def largest(layer: QgsVectorLayer, column: str) -> float:
-        """The greatest size of a value, whatever its sign."""
-        ends = layer.minimumAndMaximumValue(layer.fields().lookupField(column))
-        return max((abs(end) for end in ends if isinstance(end, (int, float))), default=0)
 
     def _show_zones(self, plan: str) -> None:
         """A plan's own zones are outlined, over the zones of the plans that it was added to."""

@@ -76,7 +76,8 @@ def graded(
         "change": _change_classes,
         "share": _share_classes,
         "chance": _chance_classes,
-        "weight": lambda: _weight_classes(largest),
+        "weight": lambda: _amount_classes(largest, " kg"),
+        "amount": lambda: _amount_classes(largest, ""),
         "shift": lambda: _shift_classes(largest),
     }[scale]()
     ranges = [QgsRendererRange(low, high, symbol(c), text) for low, high, c, text in classes[::-1]]
@@ -85,6 +86,12 @@ def graded(
     renderer.setOrderBy(QgsFeatureRequest.OrderBy([order]))
     renderer.setOrderByEnabled(True)
     return renderer
+
+
+def largest(layer: QgsVectorLayer, column: str) -> float:
+    """The greatest size of a value, whatever its sign."""
+    ends = layer.minimumAndMaximumValue(layer.fields().lookupField(column))
+    return max((abs(end) for end in ends if isinstance(end, (int, float))), default=0)
 
 
 def _change_classes() -> list[Class]:
@@ -117,12 +124,12 @@ def _chance_classes() -> list[Class]:
     return list(zip(edges, edges[1:], _LOSS_TO_GAIN[::2], texts))
 
 
-def _weight_classes(largest_kg: float) -> list[Class]:
-    top = _round_down(largest_kg / 3)
+def _amount_classes(largest: float, unit: str) -> list[Class]:
+    top = _round_down(largest / 2)
     steps = [top / 50, top / 10, top / 2.5, top]
-    texts = [f"{low:,g}{DASH}{high:,g} kg" for low, high in zip(steps, steps[1:])]
+    texts = [f"{low:,g}{DASH}{high:,g}{unit}" for low, high in zip(steps, steps[1:])]
     edges = [0, *steps, _ENDLESS]
-    texts = [f"Under {steps[0]:,g} kg", *texts, f"Over {top:,.10g} kg"]
+    texts = [f"Under {steps[0]:,g}{unit}", *texts, f"Over {top:,.10g}{unit}"]
     return list(zip(edges, edges[1:], _LOW_TO_HIGH, texts))
 
 
@@ -169,7 +176,7 @@ def ports() -> QgsFeatureRenderer:
     return QgsSingleSymbolRenderer(port_symbol("white"))
 
 
-def trips() -> QgsFeatureRenderer:
+def thin_lines() -> QgsFeatureRenderer:
     return QgsSingleSymbolRenderer(
         QgsLineSymbol.createSimple({"color": "60,60,60,130", "width": "0.25"})
     )

@@ -69,7 +69,7 @@ def years_layer(
     layer = study_map.reef_layer(name, [row["reef_id"] for row in rows], values)
     # Two days in, every time zone agrees on the year.
     year = f"coalesce(year(@map_start_time + to_interval('2 days')), {years[-1]})"
-    largest = study_map.largest(layer, f"y{years[-1]}")
+    largest = styles.largest(layer, f"y{years[-1]}")
     layer.setRenderer(styles.graded(f"attribute('y' || {year})", quantity.scale, largest))
     layer.temporalProperties().setMode(Qgis.VectorTemporalMode.RedrawLayerOnly)
     layer.temporalProperties().setIsActive(True)

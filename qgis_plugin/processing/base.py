@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputFile,
     QgsProcessingOutputString,
+    QgsProcessingOutputVectorLayer,
     QgsProcessingParameterDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -25,7 +26,7 @@ from .options import Call, Option, Study
 
 
 class EngineAlgorithm(QgsProcessingAlgorithm):
-    """Set the attributes below. Every algorithm has the outputs SUMMARY (text) and RESULT (JSON)."""
+    """Set the attributes below. Each algorithm has the outputs SUMMARY (text) and RESULT (JSON)."""
 
     key = ""
     """The algorithm is known as `reefgis:<key>`."""
@@ -34,6 +35,8 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
     help = ""
     command: Sequence[str] = ()
     options: Sequence[Option] = ()
+    layers: Sequence[tuple[str, str]] = ()
+    """The names and labels of the layers that `finish` delivers."""
 
     def arguments(self, call: Call) -> list[str]:
         """The command line. Positional values come after `--`, so that none is read as a flag."""
@@ -81,6 +84,8 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
             self.addParameter(parameter)
             if isinstance(option, Study):
                 self.addOutput(QgsProcessingOutputFile(option.name, option.label))
+        for name, label in self.layers:
+            self.addOutput(QgsProcessingOutputVectorLayer(name, label))
         self.addOutput(QgsProcessingOutputString("SUMMARY", "Summary"))
         self.addOutput(QgsProcessingOutputString("RESULT", "Result as JSON"))
 
@@ -117,7 +122,7 @@ class EngineAlgorithm(QgsProcessingAlgorithm):
         if self._problem:
             raise QgsProcessingException(self._with_labels(self._problem))
         summary = self.summary(self._result)
-        feedback.pushInfo(summary)
+        feedback.pushConsoleInfo(summary)
         self._call.outputs.update(SUMMARY=summary, RESULT=json.dumps(self._result))
         return self._call.outputs
 

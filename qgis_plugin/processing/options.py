@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,6 +22,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
+    QgsVectorLayer,
 )
 
 from ..errors import Problem
@@ -28,7 +30,7 @@ from ..exchange import Scratch
 from ..locations import Location, parse_location
 
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
-ANY_TABLE = QgsProcessing.SourceType.TypeVector
+ANY_LAYER = QgsProcessing.SourceType.TypeVector
 
 
 @dataclass
@@ -49,7 +51,15 @@ class Call:
         return reader(self.parameters, name, self.context)
 
     def given(self, name: str) -> bool:
-        return self.read("String", name) != ""
+        return bool(self.read("String", name))
+
+    def deliver(self, output: str, layer: QgsVectorLayer) -> None:
+        """Make a layer an output, and have QGIS load it, styled as it is."""
+        self.outputs[output] = layer.source()
+        self.context.temporaryLayerStore().addMapLayer(layer)
+        details = QgsProcessingContext.LayerDetails(layer.name(), self.context.project(), output)
+        details.forceName = True
+        self.context.addLayerToLoadOnCompletion(layer.id(), details)
 
 
 @dataclass
@@ -161,8 +171,11 @@ class Layer(Option):
         return QgsProcessingParameterFeatureSource(self.name, self.label, [self.kind])
 
     def values(self, call: Call) -> Sequence[object]:
-        if not call.parameters.get(self.name):
+        given = call.parameters.get(self.name)
+        if not given:
             return []
+        if isinstance(given, str) and os.path.exists(given):  # noqa: PTH110 (any text is safe here)
+            return [given]  # The engine reads files with more care than QGIS, and never guesses.
         source: QgsProcessingFeatureSource = call.read("Source", self.name)
         if source is None:
             raise Problem(f"QGIS cannot read the layer given as “{self.label}”. Choose another.")
@@ -220,6 +233,9 @@ class NewStudy(OutputFile):
 
 def _use_study(call: Call, name: str, text: str) -> str:
     call.study = parse_location(text)
-    call.environment.update(call.study.environment())
+    login = call.study.environment()
+    if login and call.environment and login != call.environment:
+        raise Problem("One step can use one PostGIS connection. Copy by way of a GeoPackage.")
+    call.environment.update(login)
     call.outputs[name] = str(call.study)
     return call.study.argument()

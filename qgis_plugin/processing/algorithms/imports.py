@@ -1,0 +1,132 @@
+"""Bringing each kind of data into a study, in place of what it had of that kind."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..base import EngineAlgorithm
+from ..common import HABITAT, READING, REEFS, WHERE
+from ..options import ANY_LAYER, Choice, InputFile, Layer, Number, Study, Text
+
+_REPLACES = " It replaces what the study had of this kind. A failed import changes nothing."
+TABLE = InputFile(
+    "INPUT", "Table", required=True, filter="Tables (*.csv *.txt *.xlsx);;All files (*)"
+)
+RECORDS = (
+    Text("SECTOR", "Sector, if no column says", "--sector"),
+    Text(
+        "RENAME",
+        "Match names to the study's",
+        "--rename",
+        several=True,
+        help="One a line, such as Coral trout=trout.",
+    ),
+    Number("FIRST_YEAR", "Leave out years before", "--first-year", whole=True, advanced=True),
+    Number("LAST_YEAR", "Leave out years after", "--last-year", whole=True, advanced=True),
+    Number("CELL_MINUTES", "Size of logbook cells (minutes)", "--cell-minutes", advanced=True),
+)
+
+
+class Import(EngineAlgorithm):
+    section = "Import"
+
+    def shortHelpString(self) -> str:
+        return super().shortHelpString().replace(self.help, self.help + _REPLACES)
+
+
+def _from_layer(label: str) -> tuple:
+    return (Study(), Layer("INPUT", label, required=True, kind=ANY_LAYER), WHERE, *READING)
+
+
+class Catch(Import):
+    key, title, command = "importcatch", "Import catch", ("import", "catch")
+    help = (
+        "Catch by year or month, with effort if the table has it, for the whole fishery, regions, "
+        "logbook cells or reefs. With catch records, results are in tonnes."
+    )
+    options = (
+        Study(),
+        TABLE,
+        Text("SPECIES", "Species, if no column says", "--species"),
+        Choice("UNIT", "Unit, if no heading says", "--unit", choices=("t", "kg", "lb")),
+        *RECORDS,
+        Text(
+            "EFFORT_SPECIES",
+            "Whose rows hold the effort, or sum",
+            "--effort-species",
+            advanced=True,
+        ),
+        WHERE,
+        *READING,
+    )
+
+
+class Effort(Import):
+    key, title, command = "importeffort", "Import effort", ("import", "effort")
+    help = "Fishing effort by year or month, where it is kept apart from the catch."
+    options = (Study(), TABLE, *RECORDS, WHERE, *READING)
+
+
+class Ports(Import):
+    key, title, command = "importports", "Import ports", ("import", "ports")
+    help = "Points, or a table with longitude and latitude. Each has a name and may have a weight."
+    options = _from_layer("Ports")
+
+
+class Grounds(Import):
+    key, title, command = "importgrounds", "Import fishing grounds", ("import", "grounds")
+    help = "Where each port fishes: polygons with a port column, or a table of latitude bands."
+    options = _from_layer("Fishing grounds")
+
+
+class Reefs(Import):
+    key, title, command = "importreefs", "Import reefs", ("import", "reefs")
+    help = "Polygons, or points with a size. For a habitat raster, create a new study."
+    options = (*_from_layer("Reefs"), *REEFS)
+
+
+class Regions(Import):
+    key, title, command = "importregions", "Import regions", ("import", "regions")
+    help = "Named polygons, by which catch can be recorded and objectives judged."
+    options = _from_layer("Regions")
+
+
+class Land(Import):
+    key, title, command = "importland", "Import land", ("import", "land")
+    help = "Polygons for the map, and for distances measured around land."
+    options = _from_layer("Land")
+
+
+class Areas(Import):
+    key, title, command = "importareas", "Import cyclone areas", ("import", "areas")
+    help = "Named polygons that the study's catastrophes can strike."
+    options = _from_layer("Areas")
+
+
+class Habitat(Import):
+    key, title, command = "importhabitat", "Import habitat or depth", ("import", "habitat")
+    help = "Measures each reef's habitat from a raster of classes or depths."
+    options = (Study(), InputFile("INPUT", "Raster", required=True), *HABITAT)
+
+
+class Connectivity(Import):
+    key, title = "importconnectivity", "Import larval connectivity"
+    command = ("import", "connectivity")
+    help = "A square matrix with reef ids, or rows of source, destination and weight."
+    options = (
+        Study(),
+        TABLE,
+        Choice(
+            "DIRECTION", "In a matrix, larvae go from", "--direction",
+            choices=("rows-to-columns", "columns-to-rows"),
+        ),
+        Text("SPECIES", "For one species only", "--species"),
+        Number("YEAR", "For one year only", "--year", whole=True),
+        *READING,
+    )  # fmt: skip
+
+
+class Fleet(Import):
+    key, title, command = "importfleet", "Import vessels", ("import", "fleet")
+    help = "Rows of vessel, port, trip_days, trips_per_year and lines."
+    options = (Study(), TABLE, replace(WHERE, advanced=True), *READING)

@@ -1,0 +1,117 @@
+"""Creating a study, and looking after it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...errors import Problem
+from ..base import EngineAlgorithm
+from ..common import HABITAT, REEFS, TOML, ZONES
+from ..options import ANY_LAYER, Call, InputFile, Layer, NewStudy, Number, OutputFile, Study, Text
+
+SECTION = "Study"
+
+
+class Create(EngineAlgorithm):
+    key = "create"
+    title = "Create a study for a new area"
+    section = SECTION
+    help = (
+        "Reefs are all that it needs: polygons, points with a size, or a habitat raster. With no "
+        "catch records, results are percentages and not tonnes. It never overwrites a study. The "
+        "options for reading a file apply to the zones or, with no zones, to the reefs."
+    )
+    command = ("init",)
+    options = (
+        Layer("REEFS", "Reefs", "--reefs", kind=ANY_LAYER),
+        InputFile("RASTER", "Or a habitat raster", "--reefs"),
+        Text("TITLE", "Title", "--title"),
+        Text("ID_COLUMN", "Column of reef ids", "--id-column"),
+        Text("NAME_COLUMN", "Column of reef names", "--name-column"),
+        Text(
+            "SPECIES", "Species", "--species", several=True,
+            help="One a line: trout, emperor, or the path of your own TOML file.",
+        ),
+        Number("DEPLETION", "Share of the unfished stock that is left", "--depletion", maximum=1),
+        Layer("ZONING", "Today's zones", "--zoning"),
+        *ZONES,
+        *(replace(option, advanced=True) for option in (*REEFS, *HABITAT)),
+        NewStudy(),
+    )  # fmt: skip
+
+    def arguments(self, call: Call) -> list[str]:
+        arguments = super().arguments(call)
+        if sum(argument.startswith("--reefs=") for argument in arguments) != 1:
+            raise Problem("Give either a layer of reefs or a habitat raster.")
+        return arguments
+
+
+class CreateFromTemplate(EngineAlgorithm):
+    key = "createfromtemplate"
+    title = "Create a study from a template"
+    section = SECTION
+    help = "Builds a whole study from a description of it. It never overwrites a study."
+    command = ("init",)
+    options = (
+        Text(
+            "TEMPLATE", "Template", "--from", default="gbr", required=True,
+            help="gbr (the Great Barrier Reef), gbr-2008, demo, or the path of a STUDY.toml.",
+        ),
+        InputFile("DATA", "Folder of its data", "--data", folder=True),
+        NewStudy(),
+    )  # fmt: skip
+
+
+class Check(EngineAlgorithm):
+    key = "check"
+    title = "Check a study"
+    section = SECTION
+    help = "Lists what is wrong with a study, and what was repaired or assumed in it."
+    command = ("check",)
+    options = (Study(),)
+
+
+class ShowSettings(EngineAlgorithm):
+    key = "savesettings"
+    title = "Save a study's settings to a file"
+    section = SECTION
+    help = "Writes every setting as TOML text, to edit and bring back with “Change settings”."
+    command = ("settings", "show")
+    options = (Study(), OutputFile("OUTPUT", "Settings", "--out", required=True, filter=TOML))
+
+
+class ChangeSettings(EngineAlgorithm):
+    key = "settings"
+    title = "Change settings"
+    section = SECTION
+    help = (
+        "Changes the species, sectors, history or geoprocessing of a study, and calibrates it "
+        "again. Results that rest on what changed are marked out of date."
+    )
+    command = ("settings", "set")
+    options = (
+        Study(),
+        Text(
+            "CHANGES", "Changes", several=True,
+            help="One a line, such as history.depletion=0.4 or geography.distance=around-land.",
+        ),
+        InputFile("FILE", "Or a file of settings", "--from", filter=TOML),
+    )  # fmt: skip
+
+
+class Copy(EngineAlgorithm):
+    key = "copy"
+    title = "Copy a study"
+    section = SECTION
+    help = "Copies a whole study to or from PostGIS, or makes a backup. It never overwrites."
+    command = ("copy",)
+    options = (Study(), NewStudy("COPY", "Copy"))
+
+
+class Upgrade(EngineAlgorithm):
+    key = "upgrade"
+    title = "Upgrade a study"
+    section = SECTION
+    help = "Brings a study made by an older reefgis up to date, after backing it up."
+    command = ("upgrade",)
+    options = (Study(), OutputFile("BACKUP", "Backup", "--backup", filter=Study.filter))

@@ -1,0 +1,54 @@
+"""Options that several algorithms share."""
+
+from __future__ import annotations
+
+from .options import Crs, InputFile, Number, Switch, Text
+
+TOML = "Settings (*.toml)"
+REPLICATES = Number(
+    "REPLICATES", "Replicates", "--replicates", whole=True, minimum=1,
+    help="How many futures to simulate, for ranges and risks. 100 is usual.",
+)  # fmt: skip
+SEED = Number("SEED", "Random seed", "--seed", whole=True, advanced=True)
+
+READING = (
+    Text("LAYER", "Layer or sheet in the file", "--layer", advanced=True),
+    Text(
+        "COLUMNS", "Columns", "--column", several=True, advanced=True,
+        help="For columns with unusual names, one a line, such as catch=Landings.",
+    ),
+    Crs("CRS", "Coordinate system, if the file has none", "--crs", advanced=True),
+    Text("ENCODING", "Text encoding", "--encoding", advanced=True),
+    Text("DECIMAL", "Decimal mark", "--decimal", advanced=True),
+)  # fmt: skip
+WHERE = Text("WHERE", "Only features where", "--where", help="Such as TYPE = 'No take'.")
+ZONES = (
+    WHERE,
+    Switch("ALL_TYPES", "Close every zone, whatever its type", "--all-types"),
+    Text("SECTORS", "Close only to these sectors", "--sectors", advanced=True),
+    Number("WEIGHT", "How fully the zones close, 0 to 1", "--weight", maximum=1, advanced=True),
+    Number("FIRST_YEAR", "First year closed", "--first-year", whole=True, advanced=True),
+    Number("LAST_YEAR", "Last year closed", "--last-year", whole=True, advanced=True),
+    InputFile("PLANNING_UNITS", "Marxan planning units", "--planning-units", advanced=True),
+    *READING,
+)
+LEVERS = (
+    Number("EFFORT", "Fishing effort (1 is the reference)", "--effort", maximum=20),
+    Number("MIN_SIZE_MM", "Minimum size (mm)", "--min-size-mm"),
+    Number("MAX_SIZE_MM", "Maximum size (mm)", "--max-size-mm"),
+    Number(
+        "DISPLACED", "Share of displaced effort that stays", "--displaced", maximum=1, advanced=True
+    ),
+    Text("EFFORT_RULE", "Effort rule: by-port, ranked or vessels", "--effort-rule", advanced=True),
+    InputFile("LEVERS", "Any other levers, as a TOML file", "--from", filter=TOML, advanced=True),
+)
+HABITAT = (
+    Text("VALUES", "Raster classes that are habitat", "--values", help="Such as 1,2."),
+    Number("MIN_VALUE", "Lowest raster value that is habitat", "--min-value", minimum=-1e9),
+    Number("MAX_VALUE", "Highest raster value that is habitat", "--max-value", minimum=-1e9),
+)
+REEFS = (
+    Number("RADIUS_KM", "Radius of reefs given as points (km)", "--radius-km"),
+    Number("MERGE_WITHIN_KM", "Merge patches within (km)", "--merge-within-km"),
+    Switch("JOIN_SAME_ID", "Join features that share an id", "--join-same-id"),
+)

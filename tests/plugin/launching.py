@@ -1,0 +1,52 @@
+"""Starts the real QGIS with a profile of its own, and runs a function inside it.
+
+The tests, the benchmark and the guide's screenshots all go through here.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+from reefgis.study.plugin import write_plugin_zip
+
+HERE = Path(__file__).resolve().parent
+QGIS = shutil.which("qgis")
+ENGINE = shutil.which("reefgis", path=sysconfig.get_path("scripts")) or sys.executable
+
+
+def environment(home, **variables):
+    """QGIS with its own Python, a home of its own, and no window on the screen."""
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "PYTEST"))}
+    return {
+        **inherited,
+        "PATH": os.pathsep.join([str(Path(QGIS).parent), os.defpath]),
+        "QT_QPA_PLATFORM": "offscreen",
+        "QGIS_CUSTOM_CONFIG_PATH": str(home / "qgis"),
+        "XDG_DATA_HOME": str(home / "data"),
+        "XDG_RUNTIME_DIR": str(home),
+        **{name: str(value) for name, value in variables.items()},
+    }
+
+
+def run_in_qgis(script, home, timeout_s=900, **variables):
+    """Install the plugin from its zip, then call `main()` of `script` once QGIS is up.
+
+    Returns the finished process, whose exit code is what `main` returned.
+    """
+    home.mkdir(exist_ok=True)
+    write_plugin_zip(home / "plugin.zip")
+    variables = {"REEFGIS_ENGINE": ENGINE, "TEST_HOME": home, "TEST_SCRIPT": script, **variables}
+    start = HERE / "in_qgis" / "start.py"
+    return subprocess.run(
+        [QGIS, "--nologo", "--noversioncheck", "--code", start],
+        env=environment(home, TEST_FOLDER=start.parent, **variables),
+        cwd=home,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        timeout=timeout_s,
+    )
