@@ -60,8 +60,8 @@ NEWEST = "run_id = maximum(run_id)"
 ONE_SPECIES = "species = maximum(species)"
 ONE_RESULT = f"{NEWEST} AND {ONE_SPECIES}"
 CHANGED = "run_id = coalesce(maximum(run_id, filter:=spawning_change_pct != 0), maximum(run_id))"
-NEWEST_PLAN = "$id - $id % 1000000000 = maximum($id - $id % 1000000000)"
-STOCK = classes("100 * spawning_share", FIFTHS, "%")
+NEWEST_PLAN = "plan_id = maximum(plan_id)"
+STOCK = classes("100 * available_share", FIFTHS, "%")
 STYLES = {
     "reefs": plain("reef", "#1b9e9e"),
     "land": plain("area", "#d9cfb4"),
@@ -74,8 +74,8 @@ STYLES = {
     "plan_reefs": Style(
         "reef", classes("100 * closed_share", FIFTHS, "%"), "Closed, newest plan", NEWEST_PLAN
     ),
-    "reef_results": Style("reef", STOCK, "Spawning stock, of unfished", ONE_RESULT),
-    "reef_years": Style("reef", STOCK, "Spawning stock, of unfished", ONE_RESULT),
+    "reef_results": Style("reef", STOCK, "Legal-sized stock, of unfished", ONE_RESULT),
+    "reef_years": Style("reef", STOCK, "Legal-sized stock, of unfished", ONE_RESULT),
     "reef_changes": Style(
         "reef",
         classes("spawning_change_pct", PER_CENT, "%"),

@@ -107,7 +107,7 @@ def plan_reefs(postgis: bool) -> str:
     return f"""
     SELECT {key} AS OGC_FID, p.name AS plan, r.reef_id, r.name AS reef_name, r.region,
         r.perimeter_km, r.area_km2, {share} AS closed_share,
-        {typed(edited, "a_boolean", postgis)} AS stale, r.geom
+        {typed(edited, "a_boolean", postgis)} AS stale, p.plan_id, r.geom
     FROM plans p CROSS JOIN reefs r
     LEFT JOIN plan_closures c ON c.plan_id = p.plan_id AND c.reef_id = r.reef_id"""
 
@@ -116,7 +116,7 @@ def plan_zones(postgis: bool) -> str:
     key = typed("p.plan_id * 1000000000 + z.fid", "an_integer", postgis)
     return f"""
     SELECT {key} AS OGC_FID, p.name AS plan, source.name AS from_plan, z.name, z.zone_type,
-        z.sectors, z.weight, z.first_year, z.last_year, z.geom
+        z.sectors, z.weight, z.first_year, z.last_year, p.plan_id, z.geom
     FROM plans p
     JOIN plan_sources link ON link.plan_id = p.plan_id
     JOIN plans source ON source.plan_id = link.source_id

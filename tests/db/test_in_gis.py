@@ -16,6 +16,7 @@ LAYERS = [
     *("fleet_ports", "port_effort", "sample_trips"),
 ]
 RED, GREY, BLUE = "#b2182b", "#cccccc", "#2166ac"
+CLOSED, OPEN = "#253494", "#c7e9b4"
 
 
 def assert_counts_are_true(db):
@@ -64,6 +65,7 @@ def test_qgis_draws_selects_and_edits_the_layers(db, study, request, tmp_path):
         "UPDATE run_reef_changes SET spawning_change_pct = CASE WHEN run_id = 1 THEN 0"
         " WHEN species = 'emperor' THEN 5 WHEN reef_id = 'Zed' THEN 40"
         " WHEN reef_id = '10-a' THEN -40 ELSE 1 END",
+        "UPDATE plan_closures SET closed_share = 1 WHERE plan_id = 3",
     )
     where, variables = {"path": study}, {}
     if is_postgis(study):
@@ -82,6 +84,7 @@ def test_qgis_draws_selects_and_edits_the_layers(db, study, request, tmp_path):
         assert layer["renderer"] == "RuleRenderer" and layer["colours"], name
         assert layer["temporal"] == (name == "reef_years")
     assert report["layers"]["reef_changes"]["colours"] == sorted([RED, GREY, BLUE])
+    assert report["layers"]["plan_reefs"]["colours"] == [CLOSED, OPEN]
     types = report["layers"]["reef_years"]["types"] | report["layers"]["plan_reefs"]["types"]
     wanted = {"start_date": "QDate", "closed_share": "double", "synthetic": "bool", "stale": "bool"}
     assert {name: types[name] for name in wanted} == wanted
