@@ -42,7 +42,9 @@ class SeaRuler:
             self._round_km = self._between_headlands()
             advance()
             self._reefs = self._places(lon, lat)
-        self._warn_of_cut_off_reefs(lon, lat)
+        self.cut_off = self._describe_cut_off_reefs(lon, lat)
+        if self.cut_off:
+            events.warn(self.cut_off)
 
     def between(self, a: Ints, b: Ints) -> Floats:
         return np.where(a == b, 0, self._to_reefs(self._reefs, a, b))
@@ -86,20 +88,21 @@ class SeaRuler:
         by_sea_km = np.maximum(direct_km, detour_km.reshape(direct_km.shape))
         return by_sea_km + places.overland_km[a] + reefs.overland_km[b]
 
-    def _warn_of_cut_off_reefs(self, lon: Floats, lat: Floats) -> None:
+    def _describe_cut_off_reefs(self, lon: Floats, lat: Floats) -> str:
         left, seas = np.arange(len(lon)), []
         while len(left):
             joined = np.isfinite(self.between(left[:1], left))
             seas.append(left[joined])
             left = left[~joined]
         seas.sort(key=len, reverse=True)
-        if len(seas) > 1:
-            where = [f"{len(sea)} near {lon[sea[0]]:.3f}, {lat[sea[0]]:.3f}" for sea in seas[1:]]
-            events.warn(
-                f"Land cuts {len(lon) - len(seas[0])} of the {len(lon)} reefs off from the rest "
-                f"({listed(where, 5)}), so no larvae, fish or boats pass between them. If there "
-                "is a channel, open it in the land layer."
-            )
+        if len(seas) == 1:
+            return ""
+        where = [f"{len(sea)} near {lon[sea[0]]:.3f}, {lat[sea[0]]:.3f}" for sea in seas[1:]]
+        return (
+            f"Land cuts {len(lon) - len(seas[0])} of the {len(lon)} reefs off from the rest "
+            f"({listed(where, 5)}), so no larvae, fish or boats pass between them. If there is a "
+            "channel, open it in the land layer."
+        )
 
 
 @kernel(fastmath={"nnan", "nsz"})

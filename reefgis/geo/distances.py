@@ -86,6 +86,11 @@ class Distances:
     def slack_km(self) -> Floats:
         return self._ruler.slack_km
 
+    @property
+    def cut_off(self) -> str:
+        """A warning about reefs that have no way to the rest, or "" when there are none."""
+        return getattr(self._ruler, "cut_off", "")
+
     def between(self, a: ArrayLike, b: ArrayLike) -> Floats:
         """From the reefs with indices `a` to those with `b`, broadcast against each other."""
         return self._ruler.between(np.asarray(a, np.int64), np.asarray(b, np.int64))

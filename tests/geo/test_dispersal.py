@@ -40,7 +40,7 @@ def test_every_weight_is_accurate_however_small(method, decay_km):
     np.testing.assert_allclose(
         found, exact_rows(distances, decay_km, np.arange(1100)), rtol=PROMISED / 2, atol=1e-30
     )
-    assert larvae.matrix.layout[:, 4].any(), "no block is thin, so the shortcut was not tried"
+    assert len(larvae.matrix.values) < 1100**2, "no shortcut was taken, so none was tried"
 
 
 @pytest.mark.parametrize("count", [6000, pytest.param(38_000, marks=pytest.mark.slow)])

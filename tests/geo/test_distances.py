@@ -122,6 +122,7 @@ def test_reefs_that_are_cut_off_are_reported(land):
     distances = by_sea([0, 0.3, 0.4], [0, 0, 0], land)
     with pytest.warns(ReefgisWarning, match=r"cuts 1 of the 3 reefs off .*1 near 0\.000, 0\.000"):
         assert distances.between(0, 1) == np.inf
+    assert "cuts 1 of" in distances.cut_off
     assert distances.nearest_km() == pytest.approx([np.inf, 11.12, 11.12])
 
 
