@@ -6,7 +6,7 @@ from reefgis.errors import listed
 from reefgis.events import progress
 from reefgis.model.calibration import DepletionFit, sectors_are_comparable
 from reefgis.model.records import CatchSchedule
-from reefgis.model.species_past import Historian, SpeciesPast
+from reefgis.model.species_past import FAILED_SHARE, Historian, SpeciesPast
 from reefgis.model.stored import Calibration, Histories
 from reefgis.model.system import Biology, ReefSystem, system_of
 from reefgis.model.threads import in_threads
@@ -60,18 +60,8 @@ def simulate_histories(fishery: Fishery, calibration: Calibration, seed: int | N
         catchability = calibration.catchability[biology.index]
         source = catchability if system.relative else CatchSchedule(system, biology)
         historian = Historian(system, biology, calibration.scale[biology.index], source, seed)
-        past, redrawn = historian.simulate(np.arange(count)), 0
-        if seed is None:
-            return past, []
-        if noise.redraw_failed_histories:
-            past, redrawn = historian.redraw_failures(
-                past, calibration.uncaught_share[biology.index]
-            )
-        note = (
-            f"In {redrawn} of {count} random histories, {biology.name} ran too low to give the "
-            "recorded catch, so other histories were drawn in their place."
-        )
-        return past, [note] * (redrawn > 0) + _uncaught(system, biology, past)
+        past = historian.simulate(np.arange(count))
+        return _checked(historian, past, calibration.uncaught_share[biology.index])
 
     pasts, warnings = [], []
     with progress("Simulating the past", len(system.biology)) as advance:
@@ -89,25 +79,41 @@ def simulate_histories(fishery: Fishery, calibration: Calibration, seed: int | N
     return Histories(tuple(past.end for past in pasts), totals, tuple(warnings))
 
 
-def _uncaught(system: ReefSystem, biology: Biology, past: SpeciesPast) -> list[str]:
-    """Says where history fell short of the recorded catch."""
-    notes, count = [], len(past.biomass)
-    for sector, name in enumerate(system.settings.sectors):
-        shares = past.uncaught_share[:, sector]
-        if shares.max() < _NOTABLE_SHARE:
-            continue
-        worst_kg = past.uncaught_kg[shares.argmax(), :, sector]
-        years = np.compress(worst_kg > 0.01 * worst_kg.max(), system.settings.history.years)
-        subject, at_worst = "The model", ""
-        if count > 1:
-            subject = f"{(shares >= _NOTABLE_SHARE).sum()} of {count} random histories"
-            at_worst = "at worst "
+def _checked(
+    historian: Historian, past: SpeciesPast, usual_share: Floats
+) -> tuple[SpeciesPast, list[str]]:
+    """Deals with histories that leave far more catch uncaught than the deterministic one."""
+    name, count, redrawn, notes = historian.biology.name, len(past.biomass), 0, []
+    if historian.system.settings.noise.redraw_failed_histories:
+        past, redrawn = historian.redraw_failures(past, usual_share)
+    if redrawn:
         notes.append(
-            f"{subject} could not take all the recorded {name} catch of {biology.name}: {at_worst}"
-            f"{worst_kg.sum() / 1000:,.1f} t ({shares.max():.2%}) was left out, in "
-            f"{listed(years, 5)}. Its reefs were closed or held too few fish. Check those "
-            "records, the past zoning and the depletion."
+            f"In {redrawn} of {count} random histories, {name} ran too low to give the recorded "
+            "catch, so other histories were drawn in their place."
         )
+    failed = (past.uncaught_share - usual_share).max(axis=1) > FAILED_SHARE
+    if failed.any():
+        notes.append(
+            f"{failed.sum()} of {count} random histories could not take all the recorded catch of "
+            f"{name}, missing up to {past.uncaught_share.max():.0%} of a sector's total. They "
+            "widen the ranges, and their catch rates are too high."
+        )
+    return past, notes
+
+
+def _uncaught(system: ReefSystem, biology: Biology, past: SpeciesPast) -> list[str]:
+    """Says where the deterministic history fell short of the recorded catch."""
+    notes = []
+    for sector, name in enumerate(system.settings.sectors):
+        share, yearly_kg = past.uncaught_share[0, sector], past.uncaught_kg[0, :, sector]
+        if share > _NOTABLE_SHARE:
+            years = np.compress(yearly_kg > 0.01 * yearly_kg.max(), system.settings.history.years)
+            notes.append(
+                f"The model could not take all the recorded {name} catch of {biology.name}: "
+                f"{yearly_kg.sum() / 1000:,.1f} t ({share:.2%}) was left out, in "
+                f"{listed(years, 5)}. Its reefs were closed or held too few fish. Check those "
+                "records, the past zoning and the depletion."
+            )
     return notes
 
 

@@ -71,7 +71,7 @@ class _Projection:
             for stock in fishing.stocks:
                 stock.end_year(year)
         results = [rule.finish() for rule in fishing.rules]
-        warnings = [*self._histories.warnings, *self._left_out(), *quotas.warnings]
+        warnings = [*self._histories.warnings, *self._left_out(), *sorted(quotas.warnings)]
         warnings += [warning for result in results for warning in result.warnings]
         fleet = results[system.settings.main_sector_index].fleet
         reefs = recorder.reef_results()

@@ -22,8 +22,7 @@ from reefgis.model.system import Biology, ReefSystem
 from reefgis.model.threads import plan_batches
 from reefgis.model.types import Floats, Ints
 
-_FAILED_SHARE = 0.01
-_MOST_REDRAWS = 3
+FAILED_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -58,9 +57,9 @@ class Historian:
         """
         count = len(past.biomass)
         kept = np.arange(count)
-        for _ in range(_MOST_REDRAWS):
+        while len(past.biomass) < count + max(2 * count, 20):
             excess = (past.uncaught_share - usual_share).max(axis=1)
-            failed = np.flatnonzero(excess[kept] > _FAILED_SHARE)
+            failed = np.flatnonzero(excess[kept] > FAILED_SHARE)
             if not len(failed):
                 break
             fresh = len(excess) + np.arange(len(failed))

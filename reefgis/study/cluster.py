@@ -100,7 +100,7 @@ class _Cluster:
                 "Start them with a higher --memory-limit or fewer --nthreads."
             ) from None
         except ModuleNotFoundError as error:
-            raise _mismatch([f"a worker has no {error.name}"]) from None
+            raise _mismatch([f"a worker has no {error.name}"], __version__) from None
 
     def _thread_count(self) -> int:
         count = sum(self._client.nthreads().values())
@@ -120,7 +120,7 @@ class _Cluster:
             on_scheduler = "none"
         found = {"the scheduler": on_scheduler, **self._versions("reefgis")}
         if wrong := [f"{who} has {its}" for who, its in found.items() if its != __version__]:
-            raise _mismatch(wrong)
+            raise _mismatch(wrong, __version__)
         for library in _ARITHMETIC_LIBRARIES:
             ours = metadata.version(library)
             if others := set(self._versions(library).values()) - {ours}:
@@ -145,7 +145,7 @@ def _call(work: Callable[[Any], Result], pickled_item: bytes, version: str) -> R
     return work(pickle.loads(pickled_item))
 
 
-def _mismatch(problems: list[str], version: str = __version__) -> InputError:
+def _mismatch(problems: list[str], version: str) -> InputError:
     return InputError(
         f"The whole Dask cluster needs reefgis {version}, but {listed(problems, 5)}. Install that "
         "version there, and start them again."

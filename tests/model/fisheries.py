@@ -65,11 +65,11 @@ CATCHES = (yearly(0, 50_000) + yearly(1, 9_000), yearly(0, 20_000) + yearly(1, 7
 EFFORTS = yearly(0, 900) + yearly(1, 12_000)
 
 
-def zoning(years, closed, depth_km=None):
+def zoning(years, closed, depth_km=None, sectors=2):
     """`closed` is one share [reef] for all years, or a function of the year."""
     by_year = [closed(year) if callable(closed) else closed for year in years]
     layouts, layout = np.unique(np.array(by_year, float), axis=0, return_inverse=True)
-    shares = np.repeat(layouts[:, None], 2, axis=1)
+    shares = np.repeat(layouts[:, None], sectors, axis=1)
     depth = None if depth_km is None else np.broadcast_to(depth_km, shares.shape)
     return Zoning(years[0], layout.ravel(), shares, depth)
 
@@ -105,7 +105,11 @@ def make_fishery(
         larvae=(larvae,) * len(settings.species),
         movement=tuple(_movement(s.movement, reefs, apart_km) for s in settings.species.values()),
         logbooks=logbooks,
-        past_zoning=zoning(settings.history.years, every(5) if closed is None else closed),
+        past_zoning=zoning(
+            settings.history.years,
+            every(5) if closed is None else closed,
+            sectors=len(settings.sectors),
+        ),
         exposure={"track": every(2, 0.5)},
     )
     return replace(fishery, **parts)
@@ -142,8 +146,8 @@ class Model:
 
     def strategy(self, closed=None, depth_km=None, **levers):
         closed = every(5) if closed is None else closed
-        years = self.fishery.settings.years
-        return Strategy(Scenario.parse(levers), zoning(years, closed, depth_km))
+        years, sectors = self.fishery.settings.years, len(self.fishery.settings.sectors)
+        return Strategy(Scenario.parse(levers), zoning(years, closed, depth_km, sectors))
 
     def project(self, closed=None, replicates=range(1), **levers):
         strategy = self.strategy(closed, **levers)
