@@ -1,8 +1,9 @@
 """Distances between reefs, worked out as they are asked for and never held for all pairs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,6 +45,25 @@ class CentroidRuler:
 
     def from_points(self, lon: Floats, lat: Floats) -> Floats:
         return arc_km(unit_vectors(lon, lat)[:, None], self.centres)
+
+
+@dataclass(frozen=True)
+class PortDistances:
+    """What a study keeps beside its matrices, so that the coast is traced only once."""
+
+    km: Floats  # [port, reef]
+    cut_off: str  # a warning about reefs with no way to the rest, or ""
+
+    @classmethod
+    def measure(cls, distances: "Distances", lon: ArrayLike, lat: ArrayLike) -> Self:
+        return cls(distances.from_points(lon, lat), distances.cut_off)
+
+    def to_arrays(self) -> dict[str, Any]:
+        return {"km": self.km, "cut_off": np.array(self.cut_off)}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
+        return cls(arrays["km"], str(arrays["cut_off"]))
 
 
 class Distances:

@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import floyd_warshall
 from shapely import box
 
 from reefgis.events import ReefgisWarning
-from reefgis.geo.distances import Distances
+from reefgis.geo.distances import Distances, PortDistances
 from reefgis.geo.grounds import port_reach
 from reefgis.geo.longitudes import shifted
 from reefgis.geo.measures import circles, great_circle_km, measure_reefs
@@ -122,7 +122,11 @@ def test_reefs_that_are_cut_off_are_reported(land):
     distances = by_sea([0, 0.3, 0.4], [0, 0, 0], land)
     with pytest.warns(ReefgisWarning, match=r"cuts 1 of the 3 reefs off .*1 near 0\.000, 0\.000"):
         assert distances.between(0, 1) == np.inf
-    assert "cuts 1 of" in distances.cut_off
+    for ports in ([], [0.5]):
+        measured = PortDistances.measure(distances, ports, np.zeros(len(ports)))
+        stored = PortDistances.from_arrays(measured.to_arrays())
+        assert "cuts 1 of" in stored.cut_off
+        assert np.isinf(stored.km).tolist() == [[True, False, False]] * len(ports)
     assert distances.nearest_km() == pytest.approx([np.inf, 11.12, 11.12])
 
 
