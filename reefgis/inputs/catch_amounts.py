@@ -21,6 +21,7 @@ _UNITS = {
     **dict.fromkeys(("lb", "lbs", "pounds"), "lb"),
 }
 _CATCH_WORDS = ("catch", "retained", "retainedcatch", "landings", "harvest", "weight", "totalcatch")
+_MULTIPLE = re.compile(r"000(?!\d)|10\^|thousand|million", re.IGNORECASE)
 _MAX_KG = 1e11  # about the world's yearly catch of all fish
 
 
@@ -92,8 +93,10 @@ def _amounts(table: Table, column: str, species: Any, unit: str | None) -> pd.Da
 
 
 def _kg_per_unit(table: Table, column: str, given: str | None) -> Floats | float:
-    in_header = _UNITS.get(re.split(r"[^a-z]+", column.lower().strip(" )]."))[-1])
-    in_header = in_header or _unit_in(column, _CATCH_WORDS)
+    last_word = re.split(r"[^a-z]+", column.lower().strip(" )]."))[-1]
+    in_header = _UNITS.get(last_word) or _unit_in(column, _CATCH_WORDS)
+    if _MULTIPLE.search(column):
+        in_header = None
     if given and in_header and given != in_header:
         raise InputError(f"{table.source}: the column {column!r} is in {in_header}, not {given}.")
     if unit := given or in_header:

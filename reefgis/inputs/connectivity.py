@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from reefgis.errors import ChoiceNeeded, InputError, listed, unknown_name
 from reefgis.inputs.catch_amounts import spellings
@@ -68,11 +67,11 @@ def read_connectivity(
             header.insert(0, "")  # R leaves out the corner
     table = table_of(sheet, str(path), options)
     if table.find(*_DESTINATIONS) and table.find(*_SOURCES):
-        links = _long(table, options, settings)
+        links = _long(table, options, settings, ids)
         labels = [*links[SOURCE].unique(), *links[DESTINATION].unique()]
     else:
-        links = _square(table, options, ids)
-        labels = [*table.cells.iloc[:, 0], *table.columns[1:]]
+        labels, columns = _axes(table, ids)
+        links = _square(table, labels, columns, options)
     links = _between_known_reefs(links, labels, ids, table)
     unreached = len(reef_ids) - links[DESTINATION].nunique()
     if unreached:
@@ -81,43 +80,40 @@ def read_connectivity(
     return links, table.notes
 
 
-def _long(table: Table, options: ConnectivityOptions, settings: StudySettings) -> pd.DataFrame:
+def _long(
+    table: Table, options: ConnectivityOptions, settings: StudySettings, ids: ReefIds
+) -> pd.DataFrame:
     if options.direction:
         raise InputError(f"{table.source} names its sources and destinations. Drop --direction.")
-    source = table.need(*_SOURCES)
+    source, destination = table.need(*_SOURCES), table.need(*_DESTINATIONS)
     species, year = table.find("species"), table.find("year")
     if (species and options.species) or (year and options.year):
         raise InputError(f"{table.source} has its own column for that. Drop --species or --year.")
     links = pd.DataFrame(
         {
             SOURCE: table.texts(source),
-            DESTINATION: table.texts(table.need(*_DESTINATIONS)),
+            DESTINATION: table.texts(destination),
             "weight": table.numbers(table.need(*_WEIGHTS), 0),
             "species": options.species,
             "year": options.year or np.nan,
         }
     )
     if species:
-        named, known = ~table.blank(species), spellings(settings.species, {})
-        links.loc[named, "species"] = table.subset(named).choices(species, known, "species")
+        named, names = ~table.blank(species), spellings(settings.species, {})
+        links.loc[named, "species"] = table.subset(named).choices(species, names, "species")
     if year:
         dated = ~table.blank(year)
         links.loc[dated, "year"] = table.subset(dated).whole_numbers(year, 1800, 2500)
-    repeats = links.duplicated([SOURCE, DESTINATION, "species", "year"]).to_numpy()
+    ends = {SOURCE: source, DESTINATION: destination}
+    known = {end: table.mapped(c, lambda id: ids.find(id) or id) for end, c in ends.items()}
+    repeats = links.assign(**known).duplicated([*ends, "species", "year"]).to_numpy()
     table.refuse(repeats, source, "an earlier row gives the same link; keep one")
     return links[links["weight"] > 0]
 
 
-def _square(table: Table, options: ConnectivityOptions, ids: ReefIds) -> pd.DataFrame:
-    corner, *columns = table.columns
-    labels = table.texts(corner)
-    if not any(map(ids.find, columns)):
-        raise InputError(
-            f"{table.source} needs either columns source, destination and weight, or reef ids "
-            f"(such as {ids.example()!r}) along its first row and down its first column. Its "
-            f"first row is: {listed(table.columns, 5)}."
-        )
-    _check_labels(table, labels, columns, ids)
+def _square(
+    table: Table, labels: list[str], columns: list[str], options: ConnectivityOptions
+) -> pd.DataFrame:
     if options.direction is None:
         raise ChoiceNeeded(
             f"{table.source} is a square matrix, which does not say which way larvae go. Give "
@@ -128,15 +124,31 @@ def _square(table: Table, options: ConnectivityOptions, ids: ReefIds) -> pd.Data
     weights = np.column_stack([table.numbers(column, 0) for column in columns])
     row, column = np.nonzero(weights)
     refuse_past(MAX_LINKS, len(row), "links", table.source, "Set its weakest links to 0.")
-    ends = [labels[row], np.array(columns, object)[column]]
+    ends = [np.array(labels, object)[row], np.array(columns, object)[column]]
     source, destination = ends if options.direction == "rows-to-columns" else ends[::-1]
     links = pd.DataFrame({SOURCE: source, DESTINATION: destination, "weight": weights[row, column]})
     return links.assign(species=options.species, year=options.year or np.nan)
 
 
-def _check_labels(table: Table, labels: NDArray[Any], columns: list[str], ids: ReefIds) -> None:
+def _axes(table: Table, ids: ReefIds) -> tuple[list[str], list[str]]:
+    """The reefs down a matrix and the columns along it, which must be the same reefs."""
+    others = [column for column in table.columns if not ids.find(column)]
+    corner = next(
+        (c for c in [*others[:5], table.columns[0]] if any(table.mapped(c, ids.find))), None
+    )
+    if corner is None or len(others) == len(table.columns):
+        raise InputError(
+            f"{table.source} needs either columns source, destination and weight, or reef ids "
+            f"(such as {ids.example()!r}) along its first row and down its first column. Its "
+            f"first row is: {listed(table.columns, 5)}."
+        )
+    labels = table.texts(corner).tolist()
+    if unused := sorted(set(others) - {corner, *labels}):
+        message = f"left out the columns {listed(unused, 5)}, which are no reef's"
+        table.notes.append(Note("dropped", f"{table.source}: {message}."))
+    columns = [column for column in table.columns if column not in {corner, *unused}]
     down, along = ([ids.find(label) or label for label in side] for side in (labels, columns))
-    table.refuse(pd.Index(down).duplicated(), table.columns[0], "an earlier row is for that reef")
+    table.refuse(pd.Index(down).duplicated(), corner, "an earlier row is for that reef")
     odd = sorted(set(down) ^ set(along))
     if odd or len(down) != len(along):
         which = f" These are on one side only: {listed(odd, 5)}." if odd else ""
@@ -144,6 +156,7 @@ def _check_labels(table: Table, labels: NDArray[Any], columns: list[str], ids: R
             f"{table.source} has {len(down):,} rows and {len(along):,} columns of reefs, which "
             f"must be the same reefs, once each.{which}"
         )
+    return labels, columns
 
 
 def _between_known_reefs(

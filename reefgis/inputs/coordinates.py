@@ -14,6 +14,7 @@ WGS84 = "EPSG:4326"
 # An edge is straight only in its own projection. At this length it strays by metres.
 MAX_EDGE_M = 50_000
 _MAX_PROJECTED_M = 1e8
+_HALF_THE_WORLD_M = 2e7
 
 
 def coordinate_system(stated: str | None, given: str | None, source: str) -> pyproj.CRS:
@@ -43,7 +44,7 @@ def to_wgs84(shapes: Shapes, crs: pyproj.CRS, source: str) -> Shapes:
     metres = crs.axis_info[0].unit_conversion_factor
     _check_plausible(shapely.get_coordinates(present), crs, metres, source)
     if crs.is_projected:
-        shapes = _with_short_edges(shapes, MAX_EDGE_M / metres)
+        shapes = _with_short_edges(shapes, metres)
     if crs.equals(WGS84, ignore_axis_order=True):
         return shapes
     try:
@@ -60,12 +61,15 @@ def to_wgs84(shapes: Shapes, crs: pyproj.CRS, source: str) -> Shapes:
     return shapely.transform(shapes, convert, interleaved=False)
 
 
-def _with_short_edges(shapes: Shapes, max_length: float) -> Shapes:
-    """Invalid shapes are left alone, since segmentize would repair them in its own way."""
-    long = np.flatnonzero(shapely.length(shapes) > 2 * max_length)
+def _with_short_edges(shapes: Shapes, metres: float) -> Shapes:
+    """Two kinds of shape are left alone: those that jump across a world map at 180 degrees, and
+    invalid ones, which segmentize would repair in its own way."""
+    west, _, east, _ = shapely.bounds(shapes).T
+    is_long = shapely.length(shapes) * metres > 2 * MAX_EDGE_M
+    long = np.flatnonzero(is_long & ((east - west) * metres < _HALF_THE_WORLD_M))
     long = long[shapely.is_valid(shapes[long])]
     shapes = shapes.copy()
-    shapes[long] = shapely.segmentize(shapes[long], max_length)
+    shapes[long] = shapely.segmentize(shapes[long], MAX_EDGE_M / metres)
     return shapes
 
 

@@ -20,7 +20,9 @@ from reefgis.inputs.vectors import Layer
 _ZONE_COLUMNS = ("zone", "zone_name", "zone_id", "name", "area", "closure", "polygon", "site")
 _POINT_COLUMNS = ("point", "point_no", "point_id", "corner", "vertex", "order", "no", "sequence")
 _ANGLE = r"\d{1,3}(?:\.\d+)? ?[°º˚][\d .'\"\u2032\u2033\u2019\u201d]{0,30}"
-_CORNER = re.compile(rf"({_ANGLE}[NS])(?:orth|outh)?\b\D{{0,20}}({_ANGLE}[EW])(?:ast|est)?\b")
+_CORNER = re.compile(
+    rf"({_ANGLE}[NS])(?:orth|outh)?\b\D{{0,20}}({_ANGLE}[EW])(?:ast|est)?\b", re.IGNORECASE
+)
 
 
 def printed_corners(sheet: Sheet, source: str, options: FileOptions) -> Table | None:

@@ -70,6 +70,8 @@ def reads_both_ways(text: str) -> bool:
 
 def parse_angle(text: str) -> tuple[float, str] | None:
     """Signed degrees and the hemisphere's letter (or ""), from such as 23° 26.5' S or -23.44."""
+    if " " not in text and "," not in text and (plain := parse_number(text, ".")) is not None:
+        return plain, ""
     match = _ANGLE.fullmatch(" ".join(text.replace("\u2212", "-").split()))
     if not match:
         return None

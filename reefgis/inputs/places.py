@@ -108,7 +108,7 @@ def _bands(table: Table, reefs: pd.DataFrame) -> Layer:
     limits = []
     for side, end in (("south", "min"), ("north", "max")):
         names = (f"{side}_lat", f"lat_{side}", f"{side}ern_limit", f"{end}_lat", f"lat_{end}")
-        limits.append(angles(table, table.need(side, *names), LATITUDE, hemisphere_in_header=False))
+        limits.append(angles(table, table.need(side, *names), LATITUDE))
     west, _, east, _ = shapely.total_bounds(reefs["geom"].to_numpy())
     return Layer.of(
         table, shapely.box(west - 5, np.minimum(*limits), east + 5, np.maximum(*limits))

@@ -70,7 +70,7 @@ def points(table: Table) -> Shapes:
     return to_wgs84(shapely.points(*coordinates), crs, table.source)
 
 
-def angles(table: Table, column: str, axis: Axis, hemisphere_in_header: bool = True) -> Floats:
+def angles(table: Table, column: str, axis: Axis) -> Floats:
     """Signed degrees. The hemisphere may be a sign, a letter, its own column or in the header."""
     letters = "".join(side[0] for side in axis.hemispheres).upper()
     parsed = [parse_angle(text) for text in _whole_angles(table, column, axis)]
@@ -82,8 +82,13 @@ def angles(table: Table, column: str, axis: Axis, hemisphere_in_header: bool = T
     impossible = ~np.isin(sides, ["", *letters]) | (np.abs(degrees) > axis.limit)
     table.refuse(impossible, column, f"that is no {axis.names[1]}. {swap}")
     unsigned = (sides == "") & (degrees > 0)
+    # "Latitude (S)" gives a hemisphere, but "cell_south" or "lat_south" beside "lat_north" do not.
+    opposite = folded(column).replace(*axis.hemispheres[::-1])
+    is_position = folded(column).startswith(axis.names) and (
+        opposite == folded(column) or opposite not in map(folded, table.columns)
+    )
     heading = re.split(r"[^a-z]+", column.lower().strip(" )]."))[-1]
-    if hemisphere_in_header and heading in (axis.hemispheres[1], axis.hemispheres[1][0]):
+    if heading in (axis.hemispheres[1], axis.hemispheres[1][0]) and is_position:
         return np.where(unsigned, -degrees, degrees)
     if letters[1] in sides:
         table.refuse(unsigned, column, f"other rows give a hemisphere; add {' or '.join(letters)}")

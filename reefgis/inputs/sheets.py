@@ -35,7 +35,7 @@ def read_sheet(path: str | Path, name: str | None = None, encoding: str | None =
     file = limits.check_file(path, limits.MAX_TEXT_BYTES)
     data = limits.read_bytes(file)
     if data.startswith((_ZIP, _OLD_EXCEL)):
-        return Sheet(_chosen(_workbook(file, data), name, path))
+        return _chosen(_workbook(file, data), name, path)
     text, notes = decode(data, path, encoding)
     limits.refuse_past(limits.MAX_TABLE_ROWS, text.count("\n"), "rows", path, "Sum them first.")
     text = tidy(text)
@@ -69,7 +69,9 @@ def _delimiter(text: str) -> str:
         return max(widths.values(), default=0)
 
     best = max(_DELIMITERS, key=evenly_split)
-    return best if evenly_split(best) or evenly_split(" ") < max(len(lines), 2) else " "
+    has_short_header = text.startswith('"')  # as R writes a table with row names
+    is_spaced = evenly_split(" ") >= max(len(lines) - has_short_header, 2)
+    return " " if is_spaced and not evenly_split(best) else best
 
 
 def _delimited(text: str, delimiter: str, source: object) -> Iterator[Row]:
@@ -135,12 +137,23 @@ def _other_sheets(data: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
         yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
 
-def _chosen(sheets: dict[str, list[Row]], name: str | None, source: object) -> list[Row]:
+def _has_figures(rows: list[Row]) -> bool:
+    return any(
+        len(cells) > 1 and any(cell.lstrip("-")[:1].isdigit() for cell in cells)
+        for _, cells in rows[1:100]
+    )
+
+
+def _chosen(sheets: dict[str, list[Row]], name: str | None, source: object) -> Sheet:
     filled = [title for title, rows in sheets.items() if rows]
     if name in sheets:
-        return sheets[name]
+        return Sheet(sheets[name])
     if name is None and len(filled) <= 1:
-        return sheets[filled[0]] if filled else []
+        return Sheet(sheets[filled[0]] if filled else [])
+    tables = [title for title in filled if _has_figures(sheets[title])]
+    if name is None and len(tables) == 1:
+        note = Note("dropped", f"{source}: read only {tables[0]!r}, the one sheet with figures.")
+        return Sheet(sheets[tables[0]], notes=[note])
     cause = "several sheets" if name is None else f"no sheet {name!r}"
     raise ChoiceNeeded(
         f"{source} has {cause}. Choose one with --layer: {listed(map(repr, filled), 20)}.",

@@ -162,10 +162,14 @@ def _shapefile(file: Path, folder: Path, source: str, encoding: str | None) -> O
         return Opening(path, known_encoding(encoding))
     table = limits.read_bytes(parts[".dbf"])
     declared = limits.read_bytes(parts[".cpg"], 40).upper() if ".cpg" in parts else b""
+    # Other encodings are hardly ever valid UTF-8 by chance, whereas .cpg files are often wrong.
     if is_utf8(table[int.from_bytes(table[8:10], "little") :]):
-        says_other = declared.strip() and b"UTF" not in declared and b"65001" not in declared
-        return Opening(path, None if says_other else "UTF-8")
-    if b"UTF" not in declared and (declared.strip() or table[29:30] not in b"\x00\x57"):
+        return Opening(path, "UTF-8")
+    if (
+        b"UTF" not in declared
+        and b"65001" not in declared
+        and (declared.strip() or table[29:30] not in b"\x00\x57")
+    ):
         return Opening(path)  # GDAL reads the .cpg file, or the table's own code page
     return Opening(path, WESTERN, (western_note(source),))
 

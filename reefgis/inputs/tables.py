@@ -198,13 +198,19 @@ def _header_position(rows: list[Row]) -> int:
     filled = [sum(map(bool, cells)) for _, cells in rows[:200]]
     usual = max(Counter(filled).items(), key=lambda pair: (pair[1], pair[0]))[0]
     for position, (_, cells) in enumerate(rows[:_MAX_ROWS_ABOVE_HEADER]):
-        is_comment = cells[0].startswith("# ") and filled[position] != usual
+        # Some programs put a # before the header itself, which has the figures right under it.
+        below = [cell for _, row in rows[position + 1 : position + 2] for cell in row]
+        is_comment = cells[0].startswith("# ") and not _has_number(below)
         if filled[position] + (not cells[0] and filled[position] > 1) >= usual and not is_comment:
             # A header that leaves columns unnamed is shorter than the data under it.
-            is_data = cells[0] and any(parse_number(cell, ".") is not None for cell in cells)
+            is_data = cells[0] and _has_number(cells)
             under_header = position > 0 and filled[position - 1] > max(1, usual / 2)
             return position - 1 if is_data and under_header else position
     return 0
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(parse_number(cell, ".") is not None for cell in cells)
 
 
 def _data_rows(rows: list[Row], header: list[str], source: str, notes: list[Note]) -> list[Row]:

@@ -15,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has accents here and there. Runs of them, or bits of UTF-8, mean something else.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc2\xc3][\xa0-\xbf]|(?:[\x81-\x8f][\x40-\xfc]){2}")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f\x1a"))
 
 
@@ -24,19 +26,27 @@ def decode(data: bytes, source: object, encoding: str | None = None) -> tuple[st
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(data)
     if not encoding and not is_utf8(data):
+        if doubtful := _NOT_WESTERN.search(data):
+            line = data.count(b"\n", 0, doubtful.start()) + 1
+            raise _unreadable(f"{source}, line {line},")
         encoding = WESTERN
         notes.append(western_note(source))
     try:
         text = data.decode(known_encoding(encoding or "utf-8"))
     except UnicodeError:
-        raise ChoiceNeeded(
-            f"{source} is not a text file, or is in an unusual encoding. Check that it is the file "
-            "you meant, then save it as UTF-8 or name its encoding with --encoding.",
-            "--encoding",
-        ) from None
+        raise _unreadable(source) from None
     if "\0" in text:
         raise InputError(f"{source} is not a text file. Check that it is the file you meant.")
     return re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff")), notes
+
+
+def _unreadable(source: object) -> ChoiceNeeded:
+    return ChoiceNeeded(
+        f"{source} is not text, or is in an unusual encoding. If it is the file you "
+        "meant, save it as UTF-8, or give its encoding with --encoding.",
+        "--encoding",
+        ["cp1252", "cp1251", "cp1256", "cp874", "gbk", "shift_jis", "cp949"],
+    )
 
 
 def tidy(text: str) -> str:

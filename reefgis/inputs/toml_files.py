@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from reefgis.errors import InputError
+from reefgis.errors import ChoiceNeeded, InputError
 from reefgis.inputs.limits import MAX_SETTINGS_BYTES, check_file, read_bytes
 from reefgis.inputs.notes import announce
 from reefgis.inputs.text import decode, tidy
@@ -12,7 +12,10 @@ from reefgis.inputs.text import decode, tidy
 
 def read_toml(path: str | Path) -> dict[str, Any]:
     """A TOML file's values, however an editor saved it."""
-    text, notes = decode(read_bytes(check_file(path, MAX_SETTINGS_BYTES)), path)
+    try:
+        text, notes = decode(read_bytes(check_file(path, MAX_SETTINGS_BYTES)), path)
+    except ChoiceNeeded:
+        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
     try:
         values = tomllib.loads(tidy(text))
     except (ValueError, RecursionError) as error:

@@ -17,6 +17,7 @@ from reefgis.inputs.shapes import extent
 from reefgis.study import runs, store
 from reefgis.study.landscape import Landscape
 from reefgis.study.logbooks import notes_on_years
+from reefgis.study.ports import build_ports
 from reefgis.study.running import make_ready
 from reefgis.study.staleness import changed_inputs, refresh
 
@@ -48,6 +49,7 @@ def check_study(db: Database) -> dict[str, Any]:
         "reefs": _reefs,
         "plans": _plans,
         "records": _records,
+        "ports": _ports,
         "model": _model,
         "results": _results,
         "notes": _notes,
@@ -87,7 +89,13 @@ def _reefs(db: Database) -> Iterator[Finding]:
             "reefs",
             f"{counted(bare.sum(), 'reef')} with no habitat will hold no fish: {ids}.",
         )
-    if landscape.contents.rows(schema.ports).empty:
+
+
+def _ports(db: Database) -> Iterator[Finding]:
+    landscape = Landscape.load(db)
+    ports, grounds = map(landscape.contents.rows, (schema.ports, schema.grounds))
+    build_ports(ports, grounds, landscape.distances, landscape.habitat, landscape.settings)
+    if ports.empty:
         yield Finding("note", "ports", "There are no ports, so effort follows habitat alone.")
 
 
