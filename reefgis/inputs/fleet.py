@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -95,7 +97,7 @@ def read_logbook(
     rows = pd.DataFrame(
         {
             "vessel": table.texts(table.need(*_VESSEL)),
-            "date": days(table, table.need("date", "fishing_date", "day")),
+            "date": _dates(table),
             "reef": _reefs(table, reef_ids),
             "lines": table.numbers(table.need(*_LINES), 0.1, MAX_LINES),
             "port": _ports(table, ports),
@@ -114,6 +116,27 @@ def read_logbook(
         )
         table.notes.append(Note("assumed", f"{table.source}: {message}."))
     return rows, catch_kg
+
+
+def _dates(table: Table) -> NDArray[np.datetime64]:
+    """`periods` settles the year and the month. The day is the number that is left."""
+    column = table.need("date", "fishing_date")
+    years, months = periods(
+        replace(table, options=table.options.changed({"columns": {"date": column}}))
+    )
+
+    def day_of(cell: str, year: int, month: int) -> int:
+        without_time = re.sub(r"[ T]\d\d?:.*", "", cell)
+        numbers = [int(digits) for digits in re.findall(r"\d+", without_time)]
+        for part in (year,) if re.search("[A-Za-z]", without_time) else (year, month):
+            numbers.remove(part)
+        return numbers[0] if numbers else 0
+
+    days = np.array(list(map(cache(day_of), table.cells[column], years, months)))
+    table.refuse(days == 0, column, "it needs a day, as in 2019-07-31")
+    return ((years - 1970) * 12 + months - 1).astype("datetime64[M]") + (days - 1).astype(
+        "timedelta64[D]"
+    )
 
 
 def read_fleet_catch(
@@ -184,9 +207,3 @@ def read_effort_pattern(
     if not effort.any():
         raise table.error(0, f"{amount} is 0 here and in every other row. Give some effort.")
     return names, holds, effort
-
-
-def days(table: Table, column: str) -> NDArray[np.datetime64]:
-    dates = pd.to_datetime(table.cells[column], format="ISO8601", errors="coerce")
-    table.refuse(dates.isna().to_numpy(), column, "it must be a date such as 2019-07-31")
-    return dates.to_numpy("datetime64[D]")

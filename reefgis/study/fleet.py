@@ -34,7 +34,7 @@ _FEWEST_VESSELS = 10
 def load_fleet(tx: Transaction, landscape: Landscape) -> Fleet:
     fishery, study = landscape.fishery, landscape.settings
     settings, ports, sector = study.fleet, fishery.ports, study.main_sector_index
-    _check_names(fishery)
+    _check_port_names(fishery)
     usual = system_of(fishery).usual
     anchors, axis_deg = starts_and_axes(settings, fishery.reefs, ports, usual.shares[sector])
     given_axes = landscape.contents.rows(schema.ports).heading_axis_deg.astype(float).to_numpy()
@@ -107,18 +107,16 @@ def _stored_vessels(tx: Transaction, port_names: tuple[str, ...]) -> Vessels | N
     return vessels_of(read_vessels(table, port_names), port_names)
 
 
-def _check_names(fishery: Fishery) -> None:
-    settings, species, ports = fishery.settings.fleet, fishery.settings.species, fishery.ports.names
-    for setting, named, known in (
-        ("main_target", filter(None, [settings.main_target]), species),
-        ("species", settings.species, species),
-        ("latitude_bands", settings.latitude_bands, ports),
-        ("synthetic.port_shares", settings.synthetic.port_shares, ports),
+def _check_port_names(fishery: Fishery) -> None:
+    settings, ports = fishery.settings.fleet, fishery.ports.names
+    for setting, named in (
+        ("latitude_bands", settings.latitude_bands),
+        ("synthetic.port_shares", settings.synthetic.port_shares),
     ):
-        if unknown := [name for name in named if name not in known]:
+        if unknown := [name for name in named if name not in ports]:
             raise InputError(
                 f"The setting 'fleet.{setting}' names {listed(map(repr, unknown))}. "
-                f"Choose from: {listed(known)}."
+                f"Choose from: {listed(ports)}."
             )
 
 

@@ -7,6 +7,8 @@ import pytest
 from reefgis.analysis.fleet_fit import fit_fleet
 from reefgis.analysis.fleet_logbooks import FishingDays, FleetCatch
 from reefgis.analysis.fleet_regressions import FitFailed, fit_efficiency, fit_stay
+from reefgis.model.vessels.replicate import FleetReplicate
+from reefgis.model.vessels.workspace import Workspace
 from reefgis.settings.fleet import FleetSettings
 from tests.vessels.fleets import (
     catch_rates,
@@ -43,6 +45,9 @@ def refit(vessels, years, known=None, **truth):
     )
     true = fleet.settings.to_dict() | {"size_exponent": fleet.settings.habitat_exponent}
     true["species"] = {name: t.to_dict() for name, t in zip(NAMES, fleet.targets, strict=True)}
+    drawn = FleetReplicate(Workspace(fleet), past, 1, 0).crews.vessels
+    true["choice"]["log_distance_mean"] = np.log(-drawn["per_nm"]).mean()
+    true["choice"]["log_heading_mean"] = np.log(drawn["per_nm_ahead"]).mean()
     rows = {}
     for setting, value, error in fit.estimates:
         wanted = true
