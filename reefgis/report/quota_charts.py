@@ -20,16 +20,20 @@ CATCHES = {
     "quota": "Export quota",
 }
 CURVES = {
-    "Fish caught, per unfished recruit": (
+    ("Catch in number", "Fish per unfished recruit"): (
         "female_catch_number",
         "male_catch_number",
         "catch_number",
     ),
-    "Kg caught, per unfished recruit": ("female_catch_kg", "male_catch_kg", "catch_kg"),
-    "Mature females per male": ("females_per_male",),
-    "Spawners, share of unfished": ("female_spawner_number", "male_spawner_number"),
-    "Their biomass, share of unfished": ("female_spawner_biomass", "male_spawner_biomass"),
-    "Females per male, times unfished": ("relative_females_per_male",),
+    ("Catch in weight", "Kg per unfished recruit"): (
+        "female_catch_kg",
+        "male_catch_kg",
+        "catch_kg",
+    ),
+    ("Sex ratio", "Mature females per male"): ("females_per_male",),
+    ("Spawners", "Share of unfished"): ("female_spawner_number", "male_spawner_number"),
+    ("Spawning biomass", "Share of unfished"): ("female_spawner_biomass", "male_spawner_biomass"),
+    ("Change in sex ratio", "Times unfished"): ("relative_females_per_male",),
 }
 
 
@@ -67,9 +71,8 @@ def _curves(result: Assessment) -> Figure:
     curves = dict(list(result.tables["quota_curves"].groupby("quantity")))
     with chart(height_in=4.8) as figure:
         figure.suptitle(f"{result.title}: median and 5th to 95th percentile", x=0.01, ha="left")
-        figure.supxlabel("Fishing mortality, per year", fontsize="medium")
         panels = figure.subplots(2, 3, sharex=True).ravel()
-        for axes, (title, names) in zip(panels, CURVES.items(), strict=True):
+        for axes, ((title, unit), names) in zip(panels, CURVES.items(), strict=True):
             looks = [("Females", "C0"), ("Males", "C1"), ("Both", INK)][
                 -1 if len(names) == 1 else 0 :
             ]
@@ -78,9 +81,9 @@ def _curves(result: Assessment) -> Figure:
                 band = curve["median"], curve.p05, curve.p95
                 line_with_band(axes, curve.fishing_mortality, *band, label=label, color=colour)
             _mark_mortalities(axes, result)
-            axes.set_title(title, fontsize="medium")
-            axes.set_ylim(bottom=0)
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
+            axes.set(title=title, ylabel=unit, ylim=(0, None))
+        panels[4].set_xlabel("Fishing mortality, per year")
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     return figure
 
 

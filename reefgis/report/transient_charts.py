@@ -30,11 +30,10 @@ def charts(result: Assessment) -> Iterator[tuple[str, Figure]]:
 
 def _years(result: Assessment) -> Figure:
     years = result.tables["transient_years"]
-    band = "; shaded, the range over compensation" * (years.compensation.nunique() > 1)
+    band = ". Shading spans the compensations" * (years.compensation.nunique() > 1)
     with chart(height_in=5) as figure:
-        figure.suptitle(
-            f"{result.title}: times the level without the plan{band}", x=0.01, ha="left"
-        )
+        heading = f"{result.title}\nAs multiples of the level without the plan{band}"
+        figure.suptitle(heading, x=0.01, ha="left")
         figure.supxlabel("Years since the plan began", fontsize="medium")
         panels = figure.subplots(2, 3)
         early = years[years.year <= FIRST_YEARS]
@@ -71,6 +70,7 @@ def _steadiness(result: Assessment) -> Figure:
             swings.bar_label(bars, fmt="%.0f%%")
             collapsed = 100 * np.array(values["yearly"][f"collapsed_share{ending}"])
             collapse.plot(values["yearly"]["year"], collapsed, color=colour)
+        swings.margins(y=0.1)
         swings.set_xticks([0, 1], ["Catch", "Biomass"])
         swings.set(title="Swings from year to year, in the long run", ylabel="Sd, % of the mean")
         collapse.set(title="Runs that have collapsed", ylabel="%", ylim=(-2, 102))

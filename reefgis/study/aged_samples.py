@@ -69,7 +69,10 @@ def age_samples(fish: pd.DataFrame, table: Table, settings: AgeFitSettings) -> A
     np.add.at(counts, (region, fish.year - years[0], fish.age - first), fish["count"])
     totals = counts.sum(axis=2)
     if totals.max() < 1.5 or np.allclose(totals[totals > 0], 100, atol=0.5):
-        message = f"{table.source}: the counts look like shares or percentages. The errors and the test need numbers of fish."
+        message = (
+            f"{table.source}: the counts look like shares or percentages. The errors and the test "
+            "are right only for numbers of fish."
+        )
         table.notes.append(Note("assumed", message))
     return AgeSamples(tuple(regions), years, np.arange(first, last + 1), counts)
 

@@ -85,7 +85,7 @@ class Workspace:
         reefs: pd.DataFrame,
         meridian: float,
     ) -> pd.DataFrame:
-        """`geom`, `weight` and years of a plan's and a file's zones that shut out the main sector."""
+        """The plan's and the file's zones that shut out the main sector, with weight and years."""
         settings = self.landscape.settings if self.db or plan else None
         sectors = list(settings.sectors) if settings else ["commercial", "charter", "recreational"]
         main_sector = sectors[settings.main_sector_index if settings else 0]
@@ -166,8 +166,9 @@ def reading(setting: str) -> Iterator[None]:
         if not (flags and setting):
             raise
         keys = ("columns.ROLE" if flag == "column" else flag.replace("-", "_") for flag in flags)
-        spelt = " or ".join(f"--set {setting}.{key}=..." for key in keys)
-        raise InputError(f"{error} For this file, write that as {spelt}") from None
+        spelt = ", ".join(f"{setting}.{key}" for key in keys)
+        hint = f"Here that goes in the settings, or in --set KEY=VALUE, as {spelt}."
+        raise InputError(f"{error} {hint}") from None
 
 
 def _check_name_is_free(tx: Transaction, name: str, method: str) -> None:

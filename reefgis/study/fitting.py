@@ -126,6 +126,11 @@ def fit_dispersal(
             raise InputError("Land cuts some of these reefs off from a source. Leave them out.")
         data = Parentage(tuple(counts.columns), tuple(counts.index), counts.to_numpy(), distance_km)
         result = assess_dispersal(data, _weightings(frame.loc[counts.index]))
+        if save:
+            space.assumptions.append(
+                "In the simulator this kernel shares larvae among other reefs. Those that stay at "
+                "home are set by the species' self_seeding, which is unchanged."
+            )
         kernel = {"kind": "distance", "decay_km": result.values["decay_km"]["estimate"]}
         return _finish(result, label, {"dispersal": kernel}, space)
 

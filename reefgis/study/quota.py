@@ -141,7 +141,7 @@ def _densities(
             given = Within(0).parse({"normal": [density.mean, density.sd]})
             warnings += density_warnings(name, density, sites, highest)
             space.assumptions.append(
-                f"Class {name!r} holds {density.mean:.3g} fish/ha (sd {density.sd:.2g}), from the "
+                f"Fishing class {name!r} holds {density.mean:.3g} fish/ha (sd {density.sd:.2g}), from the "
                 f"survey; its sites ({sites}) are taken to be a fair sample."
             )
         if not given:
@@ -153,6 +153,10 @@ def _densities(
             raise InputError(
                 f"The class {name!r} has no density. Give it transects, or the setting "
                 f"classes.{name}.density_per_ha.{found}"
+            )
+        if given.kind == "fixed" and given.central and not settings.deterministic:
+            warnings.append(
+                f"Class {name!r} has a density with no error: the ranges are too narrow."
             )
         densities.append(given)
     return tuple(densities), warnings

@@ -193,9 +193,9 @@ def _outlines(pieces: pd.DataFrame, regions: pd.DataFrame | None) -> pd.Series:
 def _refuse_overlaps(intensity: pd.DataFrame, source: DataFile | None) -> None:
     shapes, names = intensity.geom.to_numpy(), intensity.name.to_numpy()
     for a, b in shapely.STRtree(shapes).query(shapes, predicate="intersects").T:
-        if names[a] < names[b]:
-            if (shapes[a] & shapes[b]).area > SLIVER * min(shapes[a].area, shapes[b].area):
-                raise InputError(
-                    f"{source and source.file}: feature {intensity.index[a]} ({names[a]}) overlaps "
-                    f"feature {intensity.index[b]} ({names[b]}). Give each place one intensity."
-                )
+        least = min(shapes[a].area, shapes[b].area)
+        if names[a] < names[b] and (shapes[a] & shapes[b]).area > SLIVER * least:
+            raise InputError(
+                f"{source and source.file}: feature {intensity.index[a]} ({names[a]}) overlaps "
+                f"feature {intensity.index[b]} ({names[b]}). Give each place one intensity."
+            )

@@ -8,6 +8,7 @@ import shapely
 from pyproj import Transformer
 
 from reefgis.analysis.wording import amount
+from reefgis.errors import ChoiceNeeded, InputError
 from reefgis.geo.arrays import Floats, Shapes
 from reefgis.geo.habitat import habitat_km2
 from reefgis.geo.longitudes import central_meridian, recentre
@@ -30,7 +31,12 @@ class HabitatRaster:
     @classmethod
     def read(cls, source: DataFile, space: Workspace, around: Shapes | None) -> Self:
         with reading("habitat.raster"):
-            grid = read_grid(source.file, RasterOptions.parse(source.options), around)
+            try:
+                grid = read_grid(source.file, RasterOptions.parse(source.options), around)
+            except ChoiceNeeded as error:
+                if error.option not in ("--values", "--min-value"):
+                    raise
+                raise InputError(f"{error} For shares of each cell, give --cover-shares.") from None
         across, unit = abs(grid.transform.determinant) ** 0.5, grid.crs.axis_info[0].unit_name
         space.assumptions.append(
             f"Habitat is {'the part of that' if around is not None else 'what'} {source.file} "
@@ -53,7 +59,8 @@ class HabitatRaster:
         to_degrees = Transformer.from_crs(self.grid.crs, 4326, always_xy=True)
 
         def placed(cells: Floats) -> Floats:
-            return np.column_stack(to_degrees.transform(*(self.grid.transform * cells.T)))
+            x, y, _ = np.reshape(self.grid.transform, (3, 3)) @ [*cells.T, np.ones(len(cells))]
+            return np.column_stack(to_degrees.transform(x, y))
 
         tiles = shapely.transform(shapely.segmentize(blocks, max(rows[1], columns[1]) / 8), placed)
         return recentre(tiles, central_meridian(tiles))

@@ -86,6 +86,11 @@ def assess_ages(samples: AgeSamples, settings: AgeFitSettings) -> Assessment:
     values = runs[0] | {"fish": samples.counts.sum(), "sensitivity": runs[1:]}
     values["test"] |= _verdict(still, moving, settings)
     fitted, residuals = _fitted_values(still, moving)
+    rates = moving.model.net_rates(moving.parameters)[0]
+    values["net_rates"] = {
+        region: dict(zip(samples.ages.tolist(), by_age, strict=True))
+        for region, by_age in zip(samples.regions, rates, strict=True)
+    }
     return Assessment(
         "movement-ages",
         f"Net movement from {samples.counts.sum():,.0f} aged fish in {len(samples.regions)} "
@@ -174,10 +179,21 @@ def _said(value: dict[str, Any], form: str = ".2f") -> str:
     return f"{value['estimate']:{form}} ({'on its bound' if value['on_bound'] else error})"
 
 
+def _peak(curve: dict[str, Any], rates: dict[int, float]) -> str:
+    peak, age = curve["peak_rate"]["estimate"], max(rates, key=lambda age: abs(rates[age]))
+    line = (
+        f"net movement peaks at {_said(curve['peak_rate'], '+.0%')} a year, at age "
+        f"{_said(curve['peak_age'], '.1f')}"
+    )
+    if abs(rates[age]) < 0.9 * abs(peak):
+        line += f"; that falls between ages, and the most at any age is {rates[age]:+.0%}, at {age}"
+    return line
+
+
 def _findings(values: dict[str, Any], settings: AgeFitSettings) -> Iterator[str]:
     test = values["test"]
     if not values["converged"]:
-        yield "The fit did not converge, so it gives no estimates. Try more fish, or fewer ages."
+        yield "The fit did not converge, so it is not stored or to be used. Try a narrower range of ages."
         return
     evidence = (
         f"chi-squared {test['statistic']:.1f} on {test['degrees_of_freedom']} degrees of freedom"
@@ -192,11 +208,7 @@ def _findings(values: dict[str, Any], settings: AgeFitSettings) -> Iterator[str]
     if test["movement_found"]:
         yield f"The ages show movement ({evidence})."
         for region, curve in values["regions"].items():
-            yield (
-                f"  {region}: a peak net {'gain' if curve['peak_rate']['estimate'] > 0 else 'loss'}"
-                f" of {_said(curve['peak_rate'], '+.0%')} a year, at age "
-                f"{_said(curve['peak_age'], '.1f')}"
-            )
+            yield f"  {region}: {_peak(curve, values['net_rates'][region])}"
     else:
         yield f"The ages do not show movement ({evidence}). Use the estimates without it."
     for key in ("with_movement", "without_movement")[not test["movement_found"] :]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import logsumexp
 
 from reefgis.model.types import Bools, Floats
 
@@ -61,7 +60,7 @@ def fit_kernel(data: Parentage, habitat: Floats, kernel: str) -> KernelFit:
         else:
             log_kernel = np.log(np.where(data.at_home, x, (1 - x) / (len(habitat) - 1)))
         weight = np.log(habitat)[:, None] + log_kernel
-        return weight - logsumexp(weight, axis=0)
+        return weight - np.logaddexp.reduce(weight)
 
     def loss(x: float) -> float:
         return float(-(data.counts * log_shares(x)).sum())

@@ -42,7 +42,7 @@ def assess_dispersal(data: Parentage, weightings: dict[str, Floats]) -> Assessme
     return Assessment(
         "dispersal",
         f"Larval dispersal from {counted(juveniles, 'juvenile')} on "
-        f"{counted(len(data.destinations), 'reef')}, traced to {counted(len(data.sources), 'source')}",
+        f"{len(data.destinations)} reefs, traced to {counted(len(data.sources), 'source')}",
         tuple(_findings(main, values)),
         values,
         {
@@ -115,7 +115,7 @@ def _warnings(main: KernelFit, values: dict[str, Any], data: Parentage) -> Itera
     if main.low is None or main.high is None:
         yield "The counts limit the distance on one side at most, so the estimate is weak."
     if main.value > data.distance_km.max():
-        yield f"The reefs are at most {data.distance_km.max():.3g} km from a source: less than this."
+        yield f"The samples reach only {data.distance_km.max():.3g} km, short of the estimate."
     if values["juveniles"] < FEW_JUVENILES:
         yield f"With under {FEW_JUVENILES} juveniles the interval is only rough."
     if 2 * (main.loss - best["loss"]) > CLEAR_AICC_GAP:

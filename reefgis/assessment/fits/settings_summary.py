@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from reefgis.analysis.wording import counted, joined
+from reefgis.analysis.wording import joined
 from reefgis.assessment.fits.regional_model import RegionalModel, Sampled
 from reefgis.assessment.fits.settings_fit import (
     EFFECTIVE_FISH,
@@ -150,14 +150,14 @@ def _warnings(values: dict[str, Any], observed: Sampled) -> Iterator[str]:
     settings = values["estimates"]
     if loose := [name for name, s in settings.items() if not s["determined"]]:
         yield (
-            f"The data cannot tell apart {counted(len(loose), 'setting')} ({joined(loose)}): other "
-            "values fit as well. Use the fitted settings only as a set, and read nothing into "
-            "these. Fitting fewer, with --free, may help."
+            f"The data cannot tell these settings apart: {joined(loose)}. Other values fit as "
+            "well, so use the fitted settings only as a set, and read nothing into these. Fitting "
+            "fewer, with --free, may help."
             if len(loose) > 1
             else f"The data cannot pin down {loose[0]}: other values fit as well."
         )
     if chdtrc(len(settings), 2 * max(values["loss_without_movement"] - values["loss"], 0)) > 0.05:
-        yield "A stock that does not move fits about as well."
+        yield "The fit is not clearly better than that of a stock that does not move."
     facts = np.count_nonzero(observed.age_shares > 0) + np.isfinite(observed[1:]).sum()
     if chdtrc(facts, 2 * values["loss"]) < 0.001:
         yield (

@@ -51,10 +51,8 @@ class ByLength:
 
     def growth(self, sex: str) -> Floats:
         """[replicate, class now, class in a year]. Each row sums to 1."""
-        curve = np.hstack(
-            [self.draws[f"{sex}_linf_cm"], self.draws[f"{sex}_k_per_year"]]
-            + [self.draws["growth_variance_cm2"]]
-        )
+        settings = f"{sex}_linf_cm", f"{sex}_k_per_year", "growth_variance_cm2"
+        curve = np.hstack([self.draws[name] for name in settings])
         # Growth is seldom uncertain, and then one matrix serves every replicate.
         distinct, which = np.unique(curve, axis=0, return_inverse=True)
         linf, k, variance = distinct.T[:, :, None, None]

@@ -149,9 +149,9 @@ def warnings(
         yield "Every reserve is sheltered from disturbance, which can make catch less steady."
     if exposed == 1:
         yield "Every reserve is exposed to disturbance, which can make biomass less steady."
-    early_loss = np.mean(catch[:10]) < 1 - 1e-6
-    if early_loss == (main["recovery_years"] is not None) and main["dip_year"] is not None:
-        yield "Do not judge this plan on its first ten years: the long run goes the other way."
+    recovers = main["recovery_years"] is not None
+    if min(catch[:10]) < 1 - 1e-6 if recovers else catch[0] > 1 - 1e-6:
+        yield "Do not judge this plan on its first years: the long run goes the other way."
 
 
 def assumptions(settings: TransientSettings, main: Values, layout: Layout) -> Iterator[str]:
