@@ -8,6 +8,8 @@ from reefgis.events import ReefgisWarning
 from reefgis.version import __version__
 
 if TYPE_CHECKING:
+    from reefgis.analysis.comparison import Comparison
+    from reefgis.assessment.result import Assessment
     from reefgis.db.upgrading import upgrade_study
     from reefgis.study.api import Study
     from reefgis.study.fitting import fit_dispersal, fit_movement, fit_movement_settings
@@ -15,8 +17,10 @@ if TYPE_CHECKING:
     from reefgis.study.transients import transients
 
 __all__ = [
+    "Assessment",
     "BusyError",
     "ChoiceNeeded",
+    "Comparison",
     "InputError",
     "ReefgisError",
     "ReefgisWarning",
@@ -32,6 +36,8 @@ __all__ = [
 
 # These bring in numba and GDAL, which `reefgis --help` should not wait for.
 _LOADED_ON_USE = {
+    "Assessment": "reefgis.assessment.result",
+    "Comparison": "reefgis.analysis.comparison",
     "Study": "reefgis.study.api",
     "fit_dispersal": "reefgis.study.fitting",
     "fit_movement": "reefgis.study.fitting",

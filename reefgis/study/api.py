@@ -31,6 +31,7 @@ from reefgis.study import (
 from reefgis.study.closures import ClosureOptions
 from reefgis.study.computing import DEFAULT_SEED, Draws
 from reefgis.study.describing import describe
+from reefgis.study.fleet_api import FleetTools
 from reefgis.study.plans import Files
 
 Values = Mapping[str, Any] | str | Path
@@ -183,7 +184,16 @@ class Study:
         """Fill the layers reef_links and reef_connectivity."""
         return links.store_links(self.database, **choice)
 
+    def export_links(self, out: str | Path, **choice: Any) -> dict[str, Any]:
+        """Write a whole matrix as CSV."""
+        return links.export_links(self.database, out, **choice)
+
     # The study's data
+
+    @property
+    def fleet(self) -> FleetTools:
+        """The vessels of the main sector."""
+        return FleetTools(self.database)
 
     def import_data(self, kind: str, file: str | Path, **options: Any) -> dict[str, Any]:
         """Replace one kind of data, such as "catch". `options` are the command's flags."""

@@ -44,6 +44,7 @@ def caveats_of(
         *(note.message for note in draft_notes),
         *stored,
         *contents.reefs.notes,
+        *filter(None, [landscape.port_distances.cut_off]),
         *notes_on_years(contents.rows(schema.catch_records), landscape.settings),
     ]
     fleet = landscape.fleet.assumptions if scenario.effort_rule == "vessels" else ()

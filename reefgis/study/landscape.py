@@ -12,7 +12,7 @@ from reefgis.db.transaction import Transaction
 from reefgis.errors import InputError, listed, unknown_name
 from reefgis.events import progress
 from reefgis.geo import dispersal
-from reefgis.geo.distances import Distances
+from reefgis.geo.distances import Distances, PortDistances
 from reefgis.geo.movement import movement_matrix
 from reefgis.model.types import Fishery, Floats, LarvalMatrix, Reefs, Strategy
 from reefgis.settings.scenario import Scenario
@@ -23,7 +23,7 @@ from reefgis.study.cache import StudyCache, remembered
 from reefgis.study.contents import Contents
 from reefgis.study.hashing import hash_of
 from reefgis.study.logbooks import build_logbooks
-from reefgis.study.ports import build_ports
+from reefgis.study.ports import build_ports, port_positions
 from reefgis.study.zoning import Overlay
 
 if TYPE_CHECKING:
@@ -89,7 +89,40 @@ class Landscape:
 
     @cached_property
     def fishery(self) -> Fishery:
-        return remembered("fishery", self._fishery_hash, self._build_fishery)
+        settings, rows, past = self.settings, self.contents.rows, self.settings.history
+        # Asked for even when the fishery is remembered, so that `save` stores them.
+        larvae = tuple(map(self._larvae, settings.species))
+        movement = tuple(
+            s.movement and self._movement(s.movement) for s in settings.species.values()
+        )
+        past_zoning = self.overlay.zoning({year: past.plan_in(year) for year in past.years})
+        port_km = self.port_distances.km
+
+        def build() -> Fishery:
+            ports = rows(schema.ports), rows(schema.grounds)
+            records = rows(schema.catch_records), rows(schema.effort_records)
+            return Fishery(
+                settings=settings,
+                reefs=self._reef_arrays(),
+                ports=build_ports(*ports, port_km, self.distances, self.habitat, settings),
+                larvae=larvae,
+                movement=movement,
+                logbooks=build_logbooks(*records, self.reefs, settings),
+                past_zoning=past_zoning,
+                exposure={c.area: self._exposure(c.area) for c in settings.catastrophes if c.area},
+            )
+
+        return remembered("fishery", self._fishery_hash, build)
+
+    @cached_property
+    def port_distances(self) -> PortDistances:
+        lon, lat = port_positions(self.contents.rows(schema.ports), self.distances.lon)
+
+        def build() -> PortDistances:
+            return PortDistances.measure(self.distances, lon, lat)
+
+        inputs = hash_of(self._distances_hash, lon, lat)
+        return self._cache.get("ports", inputs, build, PortDistances.from_arrays)
 
     @cached_property
     def calibration(self) -> "Calibration":
@@ -137,34 +170,19 @@ class Landscape:
         land = self.contents.digest(schema.land) if method == "around-land" else ""
         return hash_of(self.contents.reefs.shapes_hash, method, land)
 
-    def _build_fishery(self) -> Fishery:
-        settings, frame, rows = self.settings, self.reefs, self.contents.rows
+    def _reef_arrays(self) -> Reefs:
+        frame = self.reefs
         region, region_names = pd.factorize(frame.region.fillna(NO_REGION), sort=True)
         perimeter_km, lon, lat = (frame[c].to_numpy(float) for c in ("perimeter_km", "lon", "lat"))
-        past = settings.history
-        return Fishery(
-            settings=settings,
-            reefs=Reefs(self.habitat, perimeter_km, lon, lat, region, tuple(region_names)),
-            ports=build_ports(
-                rows(schema.ports), rows(schema.grounds), self.distances, self.habitat, settings
-            ),
-            larvae=tuple(map(self._larvae, settings.species)),
-            movement=tuple(
-                s.movement and self._movement(s.movement) for s in settings.species.values()
-            ),
-            logbooks=build_logbooks(
-                rows(schema.catch_records), rows(schema.effort_records), frame, settings
-            ),
-            past_zoning=self.overlay.zoning({year: past.plan_in(year) for year in past.years}),
-            exposure={c.area: self._exposure(c.area) for c in settings.catastrophes if c.area},
-        )
+        return Reefs(self.habitat, perimeter_km, lon, lat, region, tuple(region_names))
 
     def _larvae(self, species: str) -> LarvalMatrix:
         chosen = self.settings.species[species].dispersal
         if chosen.kind == "uniform":
             return dispersal.uniform_larvae(len(self.reefs))
         if chosen.kind == "imported":
-            return self._imported_larvae(species)
+            inputs = hash_of(self.reef_ids, self.contents.digest(schema.connectivity), species)
+            return remembered("larvae", inputs, lambda: self._imported_larvae(species))
 
         def build() -> dispersal.DistanceLarvae:
             with progress("Building the larval dispersal matrix"):

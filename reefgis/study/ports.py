@@ -14,9 +14,21 @@ from reefgis.settings.study import StudySettings
 NO_PORT = "all fishers"
 
 
+def port_positions(ports: pd.DataFrame, reef_lon: Floats) -> tuple[Floats, Floats]:
+    """Longitude, spelt as the reefs' are, and latitude."""
+    if (unplaced := shapely.get_num_coordinates(ports.geom.to_numpy()) != 1).any():
+        raise InputError(
+            f"In the table 'ports', these have no position: {listed(ports.name[unplaced])}. "
+            "Place them or delete them."
+        )
+    lon, lat = shapely.get_coordinates(ports.geom.to_numpy()).T
+    return nearest_spelling(lon, reef_lon.mean()), lat
+
+
 def build_ports(
     ports: pd.DataFrame,
     grounds: pd.DataFrame,
+    distance_km: Floats,
     distances: Distances,
     habitat: Floats,
     settings: StudySettings,
@@ -29,13 +41,12 @@ def build_ports(
     if ports.empty:
         names: tuple[str, ...] = (NO_PORT,)
         weight: Floats = np.ones(1)
-        distance_km: Floats = np.zeros((1, len(habitat)))
-        lon = lat = np.full(1, np.nan)
+        distance_km = np.zeros((1, len(habitat)))
+        lon: Floats = np.full(1, np.nan)
+        lat = lon
     else:
         names, weight = tuple(ports.name), _weights(ports)
-        lon, lat = shapely.get_coordinates(ports.geom.to_numpy()).T
-        lon = nearest_spelling(lon, distances.lon.mean())
-        distance_km = distances.from_points(lon, lat)
+        lon, lat = port_positions(ports, distances.lon)
     has_ground = np.isin(names, list(grounds.port))
     in_ground = np.array([_in_ground(grounds[grounds.port == name], distances) for name in names])
     reach = np.array(
@@ -53,12 +64,11 @@ def _weights(ports: pd.DataFrame) -> Floats:
     weight = ports.weight.astype(float).to_numpy()
     if np.isnan(weight).all():
         weight = np.ones(len(ports))
-    placed = shapely.get_num_coordinates(ports.geom.to_numpy()) == 1
-    faulty = ~placed | ~np.isfinite(weight) | (weight < 0) | (weight.sum() == 0)
+    faulty = ~np.isfinite(weight) | (weight < 0) | (weight.sum() == 0)
     if faulty.any():
         raise InputError(
             f"In the table 'ports', check {listed(ports.name[faulty])}: each port needs a "
-            "position and a weight of 0 or more, and some weight must be above 0."
+            "weight of 0 or more, and some weight must be above 0."
         )
     return weight / weight.sum()
 
