@@ -2,14 +2,13 @@
 
 import cProfile
 import pstats
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
 import reefgis
-from benchmarks.figures import Figure, timed
+from benchmarks.figures import Figure, Timing, timed
 from benchmarks.studies import real_study
 from reefgis.compiling import kernel
 from reefgis.model import api, kernels
@@ -37,7 +36,12 @@ def reef_age_months(fishery: Fishery) -> int:
     return len(fishery.reefs.lat) * ages * 12 * fishery.settings.projection_years
 
 
+def nanoseconds_each(run: Timing, fishery: Fishery) -> float:
+    return 1e9 * run.cpu_s / REPLICATES / reef_age_months(fishery)
+
+
 def fastest_s(work: Callable[[], object], repeats: int = 20) -> float:
+    """By the wall clock, as some systems count CPU time too coarsely for one kernel."""
     return min(timed(work).wall_s for _ in range(repeats))
 
 
@@ -56,11 +60,10 @@ def numpy_replicate_s(landscape: Landscape) -> float:
             stock = Population(species, newborns, larvae[index], fishery.movement[index], unfished)
             stock.numbers, stock.catchability = numbers, histories.past.catchability[0, index]
             populations.append(stock)
-        start = time.perf_counter()
         effort = landscape.calibration.reference_effort
-        plain.project(fishery, populations, effort, strategy, NumPyDraws(SEED))
-        timings.append(time.perf_counter() - start)
-    return sorted(timings)[1]
+        noise = NumPyDraws(SEED)
+        timings.append(timed(partial(plain.project, fishery, populations, effort, strategy, noise)))
+    return sorted(timing.wall_s for timing in timings)[1]
 
 
 def against_numpy(study: reefgis.Study, landscape: Landscape) -> Iterator[Figure]:
@@ -72,11 +75,11 @@ def against_numpy(study: reefgis.Study, landscape: Landscape) -> Iterator[Figure
     numpy_s = numpy_replicate_s(landscape)
     yield Figure("Plain NumPy, one replicate", numpy_s, "s")
     yield Figure("100 replicates, simulated only", alone.wall_s, "s")
+    yield Figure("... CPU per reef-age-month", nanoseconds_each(alone, fishery), "ns")
     yield Figure("100 replicates, summarised and stored", stored.wall_s, "s")
     speed_up = numpy_s * REPLICATES / stored.wall_s
     yield Figure("... faster than NumPy, per replicate", speed_up, "times", at_least=20)
-    cost_ns = 1e9 * stored.cpu_s / REPLICATES / reef_age_months(fishery)
-    yield Figure("... CPU per reef-age-month", cost_ns, "ns", at_most=5)
+    yield Figure("... CPU per reef-age-month", nanoseconds_each(stored, fishery), "ns", at_most=5)
 
 
 def projector(landscape: Landscape, seed: int | None, **levers: object) -> Callable[[], Batch]:
@@ -86,11 +89,11 @@ def projector(landscape: Landscape, seed: int | None, **levers: object) -> Calla
 
 
 def single_projections(landscape: Landscape) -> Iterator[Figure]:
-    usual_s = timed(projector(landscape, None), 5).wall_s
+    usual_s = fastest_s(projector(landscape, None), 5)
     yield Figure("One deterministic projection", usual_s, "s", at_most=0.6)
     quota = {"commercial": {"quota": {"species": "trout"}}}
     for name, levers in (("ranked", {"effort_rule": "ranked"}), ("quota", {"sectors": quota})):
-        slower = timed(projector(landscape, None, **levers), 3).wall_s / usual_s
+        slower = fastest_s(projector(landscape, None, **levers), 3) / usual_s
         yield Figure(f"... under the {name} rule", slower, "times as long")
 
 

@@ -83,7 +83,8 @@ class CatchabilityFit:
                 f"No {name} catch of {self._species} is recorded, so that sector catches none."
             )
             return {}
-        with_both = np.intersect1d(with_catch, usual.records[sector].year).tolist()
+        records = usual.records[sector]
+        with_both = np.intersect1d(with_catch, records.year[records.amount > 0]).tolist()
         if with_both:
             return {year: usual.on_reefs(sector, year) for year in self._chosen(name, with_both)}
         span = self._system.settings.history.reference_effort_years or (0, 0)

@@ -29,7 +29,30 @@ def project(
     reef_years: bool = True,
 ) -> Batch:
     """Replicate k continues history k % histories.count, whatever else is in its batch."""
-    return _Projection(system_of(fishery), histories, strategy, replicates, seed).run(reef_years)
+    system = system_of(fishery)
+    _check_fit(histories, system)
+    return _Projection(system, histories, strategy, replicates, seed).run(reef_years)
+
+
+def _check_fit(histories: Histories, system: ReefSystem) -> None:
+    """Histories may come from a file, and the kernels check no bounds."""
+    count, reefs, settings = histories.count, len(system.per_habitat), system.settings
+    for end, biology in zip(histories.species, system.biology, strict=True):
+        stock = (len(biology.life.age), reefs)
+        shapes = (
+            (end.unfished_newborns, (count, reefs)),
+            (end.unfished_numbers, (count, *stock)),
+            (end.numbers, (count, *stock)),
+            (end.reference_numbers, (count, len(settings.reference_years), *stock)),
+            (end.catchability, (count, len(settings.sectors), reefs)),
+            (end.last_available_kg, (count, reefs)),
+            (end.recent_catch_kg, (count, 12, reefs)),
+        )
+        if any(array.shape != shape for array, shape in shapes):
+            raise InputError(
+                "The study's stored histories do not fit its reefs and species. Empty its table "
+                "'cache', and they will be made again."
+            )
 
 
 class _Projection:

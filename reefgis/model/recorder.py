@@ -18,6 +18,8 @@ from reefgis.model.types import (
     Zoning,
 )
 
+_NEGLIGIBLE_SHARE = 1e-15
+
 
 class Recorder:
     def __init__(
@@ -49,6 +51,7 @@ class Recorder:
         self._unfished = np.zeros((replicates, species, len(BIOMASS), slots), np.float32)
         self._year_sums = np.zeros((years, *self._window.shape[1:]), "f4") if reef_years else None
         self._measured_with: list[object] = [None] * species
+        self._port_shares: dict[int, tuple[Floats, Packed]] = {}  # by sector: as given, and packed
 
     def start_year(self, year: int, stocks: Sequence[Stock]) -> None:
         settings = self._system.settings
@@ -102,11 +105,15 @@ class Recorder:
     def _record_ports(self, sector: int, ports: PortYear, fishing: Fishing) -> None:
         retained_kg, effort = ports.retained_kg, ports.effort
         if ports.reef_shares is not None:
-            shares = self._system.layout.pack(
-                np.where(ports.reef_shares < 1e-15, 0, ports.reef_shares)
-            )
+            shares = self._packed_port_shares(sector, ports.reef_shares)
             catches = np.stack([stock.catch[:, sector, 0] for stock in fishing.stocks], axis=1)
             retained_kg = weighted_totals(catches, shares)
             effort = weighted_totals(fishing.effort[sector], shares)
         self.series.port_catch_kg[:, self._at, :, sector] = retained_kg
         self.series.port_effort[:, self._at, sector] = effort
+
+    def _packed_port_shares(self, sector: int, shares: Floats) -> Packed:
+        if sector not in self._port_shares or self._port_shares[sector][0] is not shares:
+            packed = self._system.layout.pack(np.where(shares < _NEGLIGIBLE_SHARE, 0, shares))
+            self._port_shares[sector] = (shares, aligned_copy(packed))
+        return self._port_shares[sector][1]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from reefgis.errors import InputError
 from reefgis.model import api, kernels
 from reefgis.model.history import unfished_stock
 from reefgis.model.system import system_of
@@ -169,3 +170,9 @@ def test_stored_arrays_give_the_same_results(noisy):
     histories = api.Histories.from_arrays(again.to_arrays())
     batch = api.project(noisy.fishery, histories, noisy.strategy(), range(3), 7)
     assert_same_batches([batch], [noisy.project(replicates=range(3))])
+
+
+def test_histories_of_another_fishery_are_refused(model):
+    older = make_fishery({"species": {"trout": {"plus_group_age": 25}}})
+    with pytest.raises(InputError, match="do not fit"):
+        api.project(older, model.histories, model.strategy(), range(1), None)
