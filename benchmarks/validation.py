@@ -7,7 +7,6 @@ was stopped carries on from the strategies that it had finished.
 """
 
 import argparse
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -64,7 +63,9 @@ def conformance(folder: Path) -> str:
             "baseline": study.compare("baseline"),
         }
         values = list(_calibration_values(Landscape.load(study.database)))
-    rows = [(name, f"{ours:,.6g}", f"{x:,g}", f"{ours / x - 1:+.2%}") for name, ours, x in values]
+    rows = [
+        (name, f"{ours:,.6g}", f"{x:,g}", f"{abs(ours / x - 1):.2%}") for name, ours, x in values
+    ]
     projections, worst = [], 0.0
     for name, expected in PROJECTIONS.items():
         ours = list(_tonnes(comparisons[name].to_dict()))
@@ -153,9 +154,9 @@ def strategies(folder: Path, rule: str, replicates: int) -> str:
 def _run(folder: Path, rule: str, replicates: int | None) -> pd.DataFrame:
     with kept_study(folder, f"{rule}-{replicates or 'deterministic'}", "gbr-2008") as study:
         study.change_scenarios(None, effort_rule=rule)
-        for name in published.published(rule).loc[SPECIES[0]].index:
-            print(f"{rule}, {replicates or 'no'} replicates: {name}", flush=True)
-            study.run(name, replicates=replicates, deterministic=not replicates, reef_years=False)
+        print(f"Running the strategies: {rule}, {replicates or 'no'} replicates", flush=True)
+        names = list(published.published(rule).loc[SPECIES[0]].index)
+        study.run(names, replicates=replicates, deterministic=not replicates, reef_years=False)
         return published.simulated(study, rule)
 
 
@@ -169,11 +170,12 @@ def _side_by_side(species: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> str
 
 
 def rewrite(page: Path, part: str, tables: str) -> None:
-    marked = re.compile(f"(?<=<!-- {part} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    text, found = marked.subn(lambda _: f"\n{tables}\n\n", page.read_text(encoding="utf-8"))
-    if found != 1:
-        raise SystemExit(f"{page} needs one <!-- {part} --> line, with <!-- end --> below it.")
-    page.write_text(text, encoding="utf-8")
+    opening, closing = f"<!-- {part} -->\n", "<!-- end -->"
+    before, _, rest = page.read_text(encoding="utf-8").partition(opening)
+    _, closed, after = rest.partition(closing)
+    if not closed:
+        raise SystemExit(f"{page} needs the line {opening.strip()}, with {closing} below it.")
+    page.write_text(f"{before}{opening}\n{tables}\n\n{closing}{after}", encoding="utf-8")
 
 
 def main() -> None:

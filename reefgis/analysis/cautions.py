@@ -135,8 +135,9 @@ def _unlike_rules(outcome: Outcome, baseline: Outcome) -> Iterator[str]:
 def assumptions_of(outcome: Outcome) -> list[str]:
     """The assumptions in the run's own settings that most sway its result."""
     settings, history = outcome.settings, outcome.settings.history
-    behaviour = [_EFFORT_RULES[outcome.scenario.effort_rule]]
-    behaviour += fishers_behaviour(outcome.scenario, settings)
+    behaviour = fishers_behaviour(outcome.scenario, settings)
+    if (rule := outcome.scenario.effort_rule) != "by-port" or len(outcome.ports) > 1:
+        behaviour.insert(0, _EFFORT_RULES[rule])
     levels = {
         species_label(settings, name): f"{100 * (species.depletion or history.depletion):g}%"
         for name, species in settings.species.items()

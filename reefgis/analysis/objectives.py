@@ -14,7 +14,7 @@ from reefgis.settings.objectives import ALL_SECTORS, SHARE_QUANTITIES, Objective
 from reefgis.settings.study import StudySettings
 
 # A catch that is held at its quota meets "the quota is caught", whatever the last digits say.
-_ROUNDING = 1e-4
+_ROUNDING = 5e-4
 _QUANTITY_WORDS = {"cpue": "catch rate", "discards": "share released", "big_fish": "big fish share"}
 
 

@@ -54,8 +54,10 @@ def _each_species(settings: StudySettings, change: Callable[[Species], Any]) -> 
     return settings.changed({"species": changes})
 
 
-def _values(settings: StudySettings, setting: str) -> str:
-    return joined(dict.fromkeys(f"{getattr(s, setting):.2g}" for s in settings.species.values()))
+def _values(settings: StudySettings, setting: str, form: str) -> str:
+    return joined(
+        dict.fromkeys(format(getattr(s, setting), form) for s in settings.species.values())
+    )
 
 
 def _depletion(settings: StudySettings) -> Iterator[Variant]:
@@ -67,9 +69,11 @@ def _depletion(settings: StudySettings) -> Iterator[Variant]:
             "depletion": min(0.3 + 0.7 * (species.depletion or settings.history.depletion), 0.99)
         }
 
-    for words, change in (("more depleted", lower), ("less depleted", higher)):
+    for words, change in (("more", lower), ("less", higher)):
         varied = _each_species(settings, change)
-        yield Variant("depletion", f"{words} ({_values(varied, 'depletion')} left)", varied)
+        yield Variant(
+            "depletion", f"{words} depletion ({_values(varied, 'depletion', '.0%')} left)", varied
+        )
 
 
 def _steepness(settings: StudySettings) -> Iterator[Variant]:
@@ -78,7 +82,7 @@ def _steepness(settings: StudySettings) -> Iterator[Variant]:
         ("stronger", lambda s: {"steepness": 0.4 + 0.6 * s.steepness}),
     ):
         varied = _each_species(settings, change)
-        label = f"{words} recovery (steepness {_values(varied, 'steepness')})"
+        label = f"{words} recovery (steepness {_values(varied, 'steepness', '.2f')})"
         yield Variant("steepness", label, varied)
 
 

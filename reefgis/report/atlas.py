@@ -1,6 +1,7 @@
 """Chooses which maps a report shows."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -13,6 +14,7 @@ from reefgis.report.tables import effort_by_reef
 _CLOSE_UP_MARGIN_KM = 30
 _WORTH_A_CLOSE_UP = 0.4  # of the whole map's height
 _RARE_SHARE_OF_MEAN = 0.01
+_TALL = 0.8
 
 Captioned = tuple[Figure, str]
 
@@ -58,18 +60,23 @@ def scenario_maps(scenario: ScenarioResults, geography: Geography) -> Iterator[C
         zones = Panel("Change in zones", 100 * reefs.closed_share_change, maps.REZONED)
     sector = facts["sectors"][facts["main_sector"]]
     effort = Panel(f"{sector} effort", _effort_change_pct(scenario), maps.CHANGE)
-    panels = [zones, *stocks, effort, *catches]
-    columns = 2 if len(stocks) == 1 else min(len(stocks) + 1, 4)
+    top, bottom = [zones, *stocks], [effort, *catches]
+
+    def figure(extent: maps.Extent) -> Figure:
+        if len(top) <= 4 and maps.tallness(extent) > _TALL:
+            return map_grid(geography, top + bottom, len(top), extent)
+        return map_grid(geography, [*chain(*zip(top, bottom, strict=True))], 2, extent)
+
     whole = extent_of(geography.reefs)
     yield (
-        map_grid(geography, panels, columns, whole),
+        figure(whole),
         "The long run, reef by reef. Each dot is a reef, larger for more habitat, and each square "
         "a port. A species' maps leave out reefs where it is rare or absent.",
     )
     if len(local := geography.reefs[geography.reefs.index.isin(rezoned)]):
         close = extent_of(local, _CLOSE_UP_MARGIN_KM)
         if close[3] - close[1] < _WORTH_A_CLOSE_UP * (whole[3] - whole[1]):
-            yield map_grid(geography, panels, columns, close), "The same, around the new zones."
+            yield figure(close), "The same, around the new zones."
 
 
 def small_maps(scenarios: Sequence[ScenarioResults], geography: Geography) -> Iterator[Captioned]:

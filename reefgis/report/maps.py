@@ -63,15 +63,20 @@ def extent_of(points: pd.DataFrame, margin_km: float = 0) -> Extent:
     return lon - width / 2, lat - height / 2, lon + width / 2, lat + height / 2
 
 
+def tallness(extent: Extent) -> float:
+    """The map's height over its width."""
+    west, south, east, north = extent
+    return (north - south) / ((east - west) * _squeeze((south + north) / 2))
+
+
 def _squeeze(lat: float) -> float:
     return max(math.cos(math.radians(lat)), 0.05)
 
 
 def map_grid(geography: Geography, panels: Sequence[Panel], columns: int, extent: Extent) -> Figure:
     """Panels side by side. They share one legend where they share one scale."""
-    west, south, east, north = extent
     rows, width_in = math.ceil(len(panels) / columns), PAGE_WIDTH_IN / columns
-    shape = (north - south) / ((east - west) * _squeeze((south + north) / 2))
+    shape = tallness(extent)
     one_legend = len({panel.scale for panel in panels}) == 1
     height_in = rows * (0.94 * width_in * shape + (0.34 if one_legend else 0.8)) + 0.5 * one_legend
     land = _land_rings(geography, extent)
@@ -155,6 +160,7 @@ def _draw_ports(axes: Axes, ports: pd.DataFrame, extent: Extent, named: bool) ->
                 va="center",
                 fontsize=6,
                 clip_on=True,
+                bbox={"facecolor": "white", "alpha": 0.65, "linewidth": 0, "pad": 0.5},
             )
             last_lat = port.lat
 
@@ -172,6 +178,7 @@ def _legend(
     figure: Figure, dots: PolyCollection, axes: Axes | list[Axes], scale: Scale, **size: float
 ) -> None:
     bar = figure.colorbar(dots, ax=axes, location="bottom", pad=0.02, extendfrac="auto", **size)  # type: ignore[arg-type]
+    bar.set_ticks(scale.bounds, labels=[f"{bound:g}" for bound in scale.bounds])
     bar.set_label(scale.label, fontsize=7, labelpad=1)
     bar.ax.tick_params(labelsize=7, length=0, pad=2)
     bar.outline.set_visible(False)  # type: ignore[operator]

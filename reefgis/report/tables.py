@@ -208,7 +208,9 @@ def fleet(scenario: ScenarioResults, geography: Geography) -> Table:
     results = results[results.year.isna()].set_index(["port", "species"])
     species = scenario.facts["species"]
     catches = (f"{label} catch" for label in species.values())
-    table = Table(_head("Port", "Vessels", "Km sailed a year", "Change in km", "Fishing", *catches))
+    table = Table(
+        _head("Port", "Vessels", "Km sailed a year", "Change in km", "Line-days fished", *catches)
+    )
     for port in _north_to_south(set(results.index.get_level_values("port")), geography):
         rows = results.loc[port]
         first = rows.iloc[0]

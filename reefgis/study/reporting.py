@@ -79,7 +79,7 @@ def _read(db: Database, named: Sequence[str]) -> Content:
             geography=_geography(tx),
             scenarios=results,
             sensitivity=stored_sensitivity(
-                db, [store.baseline_name(tx), *(r.name for r in results)]
+                db, [store.baseline_name(tx), *(r.name for r in results[1:])]
             ),
             notes=list(tx.execute(repairs.order_by(notes.fid)).scalars()),
         )

@@ -135,6 +135,8 @@ def stored_sensitivity(db: Database, only: Sequence[str] = ()) -> dict[str, Any]
     judged = verdicts(rows, contents.settings)
     untried = [row["variant"] for row in found if not row["measure"]]
     summary = finding(rows, judged) + (f" Could not be run: {listed(untried)}." if untried else "")
+    if unchecked := [name for name in only if name not in hashes]:
+        summary += f" Not in that check: {listed(map(repr, unchecked))}."
     tried = list(dict.fromkeys(row["variant"] for row in rows if row["factor"]))
     shown = ("scenario", "variant", "factor", "species", "measure", "change_pct", "rank")
     return {
