@@ -221,19 +221,25 @@ def test_the_loss_is_equation_3_23():
     assert settings_fit.loss_of(model, Sampled(*seen), other) == approx(expected.sum())
 
 
-def fitted_to_chain(**options):
+def fitted_to_chain(species="emperor", **options):
     chain_of_reefs()
     return reefgis.fit_movement_settings(
-        "samples.csv", "means.csv", reefs="reefs.csv", species="emperor", **options
+        "samples.csv", "means.csv", reefs="reefs.csv", species=species, **options
     )
 
 
 def test_the_simulators_settings_are_recovered():
-    result = fitted_to_chain(free=list(TRUE_MOVEMENT))
-    assert {name: result["movement"][name] for name in TRUE_MOVEMENT} == approx(
-        TRUE_MOVEMENT, rel=0.03
-    )
+    species = write('preset = "emperor"\nmovement.direction_floor = 0.05\n', "fish.toml")
+    result = fitted_to_chain(species, free=["max_chance", "northward_bias_per_deg"])
+    assert {n: result["movement"][n] for n in TRUE_MOVEMENT} == approx(TRUE_MOVEMENT, rel=0.01)
     assert result["loss"] < 0.001 < 100 < result["loss_without_movement"]
+
+
+def test_a_setting_that_another_can_make_up_for_is_not_called_determined():
+    result = fitted_to_chain(free=list(TRUE_MOVEMENT))
+    assert result["loss"] < 0.001
+    assert result["movement"]["max_chance"] == approx(0.4, rel=0.01)
+    assert not result["estimates"]["direction_floor"]["determined"]
 
 
 def test_settings_that_the_data_cannot_tell_apart_are_named():
