@@ -130,6 +130,7 @@ def create(connection: Connection) -> None:
             return
         table = "public.layer_styles"
         if not run(f"SELECT to_regclass('{table}')").scalar():
+            run("SELECT pg_advisory_xact_lock(hashtext('layer_styles'))")  # two first studies
             types = {"key": "SERIAL PRIMARY KEY", "text": "VARCHAR", "xml": "XML"}
             run(CREATE_TABLE.format(table=table, time="TIMESTAMP DEFAULT now()", **types))
             run(f"GRANT SELECT ON {table} TO PUBLIC")

@@ -1,6 +1,7 @@
 """Makes the answer to a user's query fit to print."""
 
 from datetime import date
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -14,7 +15,12 @@ def records(answer: QueryResult) -> tuple[list[str], list[dict[str, Any]]]:
     for name in answer.columns:
         numbered = (name if number == 1 else f"{name}_{number}" for number in count(1))
         names.append(next(free for free in numbered if free not in names))
-    return names, [dict(zip(names, map(_printable, row), strict=True)) for row in answer.rows]
+    wkt = cache(_wkt)  # many rows may hold the same reef
+    rows = (
+        [wkt(value) if isinstance(value, Wkb) else _printable(value) for value in row]
+        for row in answer.rows
+    )
+    return names, [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def not_a_formula(value: Any) -> Any:
@@ -23,12 +29,16 @@ def not_a_formula(value: Any) -> Any:
     return f"'{value}" if risky else value
 
 
-def _printable(value: Any) -> Any:
-    if isinstance(value, Wkb):
-        import shapely
+def _wkt(wkb: Wkb) -> str:
+    import shapely
 
-        shape = shapely.from_wkb(bytes(value), on_invalid="ignore")
-        return value.hex() if shape is None else shape.wkt
+    try:
+        return shapely.from_wkb(bytes(wkb)).wkt
+    except (shapely.errors.ShapelyError, NotImplementedError):  # damaged, or a curve
+        return wkb.hex()
+
+
+def _printable(value: Any) -> Any:
     if isinstance(value, bytes):
         return value.hex()
     return value.isoformat() if isinstance(value, date) else value

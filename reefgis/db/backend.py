@@ -1,15 +1,19 @@
 """What differs between GeoPackage and PostGIS, as one interface."""
 
 import math
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Engine, Table, event
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import DBAPIError, IdentifierError
 
 from reefgis.errors import BusyError, InputError, ReefgisError
+from reefgis.events import progress
+
+QUIET_WAIT_S = 1.5
 
 
 class QueryResult(NamedTuple):
@@ -74,17 +78,35 @@ class Backend(ABC):
             raise self.explain(error.orig) from None
         except self.driver_error as error:
             raise self.explain(error) from None
+        except IdentifierError as error:
+            raise self.refused(str(error)) from None
+
+    def keep_trying(self, attempt: Callable[[], object]) -> None:
+        """Take a lock in short attempts, so that Ctrl-C is heard and a long wait is shown."""
+        start, announced = time.monotonic(), False
+        with ExitStack() as shown:
+            while True:
+                try:
+                    with self.plain_errors():
+                        attempt()
+                    return
+                except BusyError:
+                    if time.monotonic() - start > self.wait_s:
+                        raise
+                if not announced and time.monotonic() - start > QUIET_WAIT_S:
+                    announced = True
+                    shown.enter_context(progress("Waiting for another program to free the study"))
 
     def busy(self) -> BusyError:
         return BusyError(
             f"The study {self.label} is busy: another program is using it, and we waited up to "
-            f"{self.wait_s:g} s. Nothing was changed. Let the other run finish, or save the "
+            f"{self.wait_s:g} s. Nothing was half written. Let the other run finish, or save the "
             "edits in QGIS, and try again."
         )
 
     def full(self) -> ReefgisError:
         return ReefgisError(
-            f"The disk that holds {self.label} is full. Nothing was changed. Free some space, "
+            f"The disk that holds {self.label} is full. Nothing was half written. Free some space, "
             "and try again."
         )
 

@@ -158,7 +158,7 @@ def _moment_for(kind: Date | DateTime, writing: Connection) -> Callable[[Any], A
     zoned = isinstance(kind, DateTime) and kind.timezone
 
     def convert(value: Any) -> Any:
-        moment = value if isinstance(value, date) else kind.python_type.fromisoformat(value)
+        moment: Any = value if isinstance(value, date) else kind.python_type.fromisoformat(value)
         if zoned:
             moment = moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(UTC)
         if writing.dialect.name == "postgresql":

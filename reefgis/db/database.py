@@ -13,7 +13,8 @@ from sqlalchemy import Connection
 from reefgis.db import migrating
 from reefgis.db.backend import Backend, QueryResult
 from reefgis.db.transaction import Transaction
-from reefgis.errors import InputError
+from reefgis.errors import InputError, ReefgisError
+from reefgis.events import warn
 from reefgis.version import __version__
 
 Location = str | os.PathLike[str]
@@ -106,7 +107,10 @@ class Database:
 
     def reclaim_space(self) -> None:
         """Give back the space of deleted rows. Call it outside any transaction."""
-        self.backend.reclaim_space()
+        try:
+            self.backend.reclaim_space()
+        except ReefgisError as error:
+            warn(f"The freed space was not given back, and later runs will use it. {error}")
 
     def close(self) -> None:
         self.backend.engine.dispose()

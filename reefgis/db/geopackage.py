@@ -4,10 +4,10 @@ import os
 import re
 import sqlite3
 import tempfile
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import date
+from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from reefgis.db.geometry import Wkb, is_geopackage_blob, wkb_of
 from reefgis.db.migrating import VERSION_TABLE
 from reefgis.errors import InputError, ReefgisError
 
+LOCK_ATTEMPT_S = 0.25  # SQLite's own wait is deaf to Ctrl-C
 CACHE_KIB = 256_000  # a write that fits in the cache shuts readers out only while it commits
 VALUES_AT_ONCE = 999  # the lowest limit of any SQLite
 WRITING = {sqlite3.SQLITE_INSERT, sqlite3.SQLITE_UPDATE, sqlite3.SQLITE_DELETE}
@@ -53,7 +54,7 @@ class GeoPackage(Backend):
         driver = sqlite3.connect(
             f"{address}?mode={mode}",
             uri=True,
-            timeout=self.wait_s,
+            timeout=LOCK_ATTEMPT_S,
             isolation_level=None,
             detect_types=detect_types,
         )
@@ -81,21 +82,15 @@ class GeoPackage(Backend):
             yield connection
             if written:
                 layers.refresh(driver, set(written))
+            self.keep_trying(driver.commit)  # readers must finish first
 
     def _begin(self, driver: sqlite3.Connection, write: bool) -> None:
-        """Wait for the lock in short steps, as SQLite's own wait is deaf to Ctrl-C."""
-        deadline = time.monotonic() + self.wait_s
-        driver.execute("PRAGMA busy_timeout = 200")
-        while True:
-            try:
-                driver.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-                driver.execute("SELECT count(*) FROM sqlite_master").fetchall()
-                break
-            except sqlite3.OperationalError as error:
-                driver.rollback()
-                if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                    raise
-        driver.execute(f"PRAGMA busy_timeout = {round(self.wait_s * 1000)}")
+        def attempt() -> None:
+            driver.rollback()
+            driver.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+            driver.execute("SELECT count(*) FROM sqlite_master").fetchall()  # takes the lock
+
+        self.keep_trying(attempt)
         driver.execute(f"PRAGMA cache_size = -{CACHE_KIB}" if write else "PRAGMA query_only = ON")
 
     @contextmanager
@@ -189,13 +184,17 @@ class GeoPackage(Backend):
             driver.set_authorizer(_confine_to_study)
             try:
                 cursor = driver.execute(sql)
-                rows = [tuple(map(_unwrapped, row)) for row in cursor]
+                shape = cache(lambda blob: Wkb(wkb_of(blob)))  # rows of one reef share its shape
+                rows = [
+                    tuple(shape(value) if is_geopackage_blob(value) else value for value in row)
+                    for row in cursor
+                ]
             except sqlite3.Error as error:
                 raise self._explain_query(error, write) from None
             driver.set_authorizer(None)
             if write:
                 layers.refresh(driver)
-            driver.commit()
+            self.keep_trying(driver.commit)
             columns = [column[0] for column in cursor.description or ()]
             return QueryResult(columns, rows, max(cursor.rowcount, 0))
 
@@ -214,7 +213,7 @@ class GeoPackage(Backend):
     def reclaim_space(self) -> None:
         # Unlike VACUUM, this needs no room for a second copy, and its time is that of the gap.
         with self.plain_errors(), closing(self.connect()) as driver:
-            driver.executescript("PRAGMA incremental_vacuum")
+            self.keep_trying(lambda: driver.executescript("PRAGMA incremental_vacuum"))
 
     def explain(self, error: Any) -> BaseException:
         match _code(error):
@@ -246,7 +245,7 @@ class GeoPackage(Backend):
                 )
             case sqlite3.SQLITE_IOERR:
                 return ReefgisError(
-                    f"Cannot read or write {self.label}: {error}. Nothing was changed. Check "
+                    f"Cannot read or write {self.label}: {error}. Nothing was half written. Check "
                     "that its disk has space and is still connected."
                 )
         return self.refused(str(error))
@@ -263,12 +262,8 @@ def _date(text: str) -> date | str:
         return text
 
 
-def _unwrapped(value: Any) -> Any:
-    return Wkb(wkb_of(value)) if is_geopackage_blob(value) else value
-
-
 def _confine_to_study(action: int, name: str | None, argument: str | None, *_: str | None) -> int:
-    # GDAL's spatial indexes read the page size; no PRAGMA without an argument sets anything.
+    # A PRAGMA with no argument sets nothing, and spatial indexes ask for the page size that way.
     sets = action == sqlite3.SQLITE_PRAGMA and argument is not None
     if action in ESCAPING or (sets and str(name).lower() not in DESCRIBING_PRAGMAS):
         return sqlite3.SQLITE_DENY

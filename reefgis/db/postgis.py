@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from decimal import Decimal
+from functools import cache
+from operator import call
 from typing import Any
 
 import psycopg
@@ -17,6 +19,8 @@ from reefgis.db.postgis_address import Address
 from reefgis.errors import InputError, ReefgisError
 
 CONNECT_TIMEOUT_S = 10
+LOCK_ATTEMPT_S = 2  # autovacuum gives way to a lock only after it has waited for 1 s
+ROWS_AT_ONCE = 10_000
 # Set for each transaction alone, which also suits a connection pooler. Compiling a plan (jit)
 # takes longer than our queries do, and keepalives free the study when a writer's link is cut.
 SETTINGS = """
@@ -70,15 +74,20 @@ class PostGIS(Backend):
     def _begin(self, driver: psycopg.Connection[Any], write: bool, lock: bool = True) -> None:
         mode = "READ COMMITTED" if write else "REPEATABLE READ, READ ONLY"
         driver.execute(f"SET TRANSACTION ISOLATION LEVEL {mode}")
-        self._configure(driver)
         if write and lock:
-            # Every edit of an input updates `runs` by trigger, so this holds off QGIS's edits as
-            # well as our other writers. Readers go on.
-            runs = Identifier(self.schema, "runs")
+            self._configure(driver, min(self.wait_s, LOCK_ATTEMPT_S))
+            self.keep_trying(lambda: self._lock(driver))
+        self._configure(driver, self.wait_s)
+
+    def _lock(self, driver: psycopg.Connection[Any]) -> None:
+        # Every edit of an input updates `runs` by trigger, so this holds off QGIS's edits as well
+        # as our other writers. Readers go on.
+        runs = Identifier(self.schema, "runs")
+        with driver.transaction():
             driver.execute(SQL("LOCK TABLE {} IN SHARE ROW EXCLUSIVE MODE").format(runs))
 
-    def _configure(self, driver: psycopg.Connection[Any]) -> None:
-        driver.execute(SETTINGS, (self.schema, f"{max(1, round(self.wait_s * 1000))}ms"))
+    def _configure(self, driver: psycopg.Connection[Any], wait_s: float) -> None:
+        driver.execute(SETTINGS, (self.schema, f"{max(1, round(wait_s * 1000))}ms"))
 
     @contextmanager
     def creating(self) -> Iterator[Connection]:
@@ -95,7 +104,7 @@ class PostGIS(Backend):
             find = "SELECT FROM pg_namespace WHERE nspname = %s"
             if not driver.execute(find, (self.schema,)).rowcount:  # an administrator may make it
                 driver.execute(SQL("CREATE SCHEMA {}").format(Identifier(self.schema)))
-            self._configure(driver)
+            self._configure(driver, self.wait_s)
             yield connection
 
     def _require_postgis(self, driver: psycopg.Connection[Any]) -> None:
@@ -143,27 +152,32 @@ class PostGIS(Backend):
             self._begin(driver, write)
             shape_types = driver.execute("SELECT oid FROM pg_type WHERE typname = 'geometry'")
             shapes = {oid for (oid,) in shape_types}
+            shape = cache(_shape)  # rows of one reef share its shape
+            rows: list[tuple[Any, ...]] = []
             try:
-                cursor = self._run(driver, sql, write)
+                for cursor in self._run(driver, sql, write):
+                    columns = cursor.description or []
+                    readers = [shape if c.type_code in shapes else _number for c in columns]
+                    rows += (tuple(map(call, readers, row)) for row in (cursor if columns else ()))
             except psycopg.Error as error:
                 raise self._explain_query(error, sql, write) from None
-            columns = cursor.description or []
-            readers = [_shape if column.type_code in shapes else _number for column in columns]
-            rows = [
-                tuple(read(value) for read, value in zip(readers, row, strict=True))
-                for row in (cursor if columns else ())
-            ]
             if write:
                 driver.commit()
             changed = max(cursor.rowcount, 0) if write and not columns else 0
             return QueryResult([column.name for column in columns], rows, changed)
 
-    def _run(self, driver: psycopg.Connection[Any], sql: str, write: bool) -> psycopg.Cursor[Any]:
+    def _run(self, driver: psycopg.Connection[Any], sql: str, write: bool) -> Iterator[Any]:
+        """Yield the answer in parts, as cursors."""
         # In a pipeline the server takes one statement only. A cursor admits only a query, which
         # rules out COPY TO a file, DO and SET: a read-only transaction alone allows those.
         with driver.pipeline():
             cursor = driver.execute(sql if write else f"DECLARE answer NO SCROLL CURSOR FOR {sql}")
-        return cursor if write else driver.execute("FETCH ALL FROM answer")
+        if write:
+            yield cursor
+            return
+        while (cursor := driver.execute(f"FETCH {ROWS_AT_ONCE} FROM answer")).rowcount:
+            yield cursor
+        yield cursor  # an empty answer still has columns
 
     def _explain_query(self, error: psycopg.Error, sql: str, write: bool) -> BaseException:
         if error.diag.source_function == "exec_parse_message":

@@ -7,7 +7,6 @@ import pytest
 
 from reefgis.db.database import Database
 from tests.db.samples import is_postgis, make_study
-from tests.postgis_server import postgis_server, postgis_url  # noqa: F401
 
 
 @pytest.fixture(params=["geopackage", "postgis"])

@@ -13,7 +13,8 @@ from pathlib import Path
 import pytest
 from sqlalchemy import func, select, text
 
-from reefgis.db import schema
+from reefgis import events
+from reefgis.db import backend, schema
 from reefgis.db.database import Database
 from reefgis.errors import BusyError, ReefgisError
 from tests.db.samples import (
@@ -201,6 +202,31 @@ def test_a_writer_says_busy_while_another_program_edits_and_then_succeeds(study)
         with db.write() as tx:
             add_run(tx)
         assert value(db, "SELECT count(*) FROM runs") == 3
+
+
+def test_a_long_read_of_the_file_makes_a_commit_say_busy(sample_file):
+    with other_program(sample_file) as viewer, Database.open(sample_file, wait_s=0.2) as db:
+        before, half_read = contents(db), viewer.execute("SELECT * FROM reef_years")
+        with pytest.raises(BusyError), db.write() as tx:
+            add_run(tx)
+        half_read.close()
+        assert contents(db) == before
+
+
+def test_a_long_wait_is_announced_and_ends_when_the_study_is_free(db, study, monkeypatch):
+    monkeypatch.setattr(backend, "QUIET_WAIT_S", 0)
+
+    class FinishesWhenAsked(events.Listener):
+        def progress(self, task, done, total):
+            if task.startswith("Waiting") and done < total:
+                editor.execute("COMMIT")
+
+    with other_program(study) as editor, events.listening(FinishesWhenAsked()):
+        editor.execute("BEGIN")
+        editor.execute("UPDATE zones SET weight = 0.5")
+        with db.write() as tx:
+            add_run(tx)
+    assert rows(db, "SELECT stale FROM runs ORDER BY run_id") == [(True,), (True,), (False,)]
 
 
 def test_an_edit_made_while_a_run_is_stored_marks_that_run(db, study):

@@ -1,4 +1,4 @@
-"""The migrations make exactly what schema.py describes."""
+"""The migrations make exactly what reefgis.db.schema describes."""
 
 import subprocess
 import sys

@@ -1,0 +1,12 @@
+"""The tables as the code sees them today. Only migrations create or alter them.
+
+Shapes are in WGS 84 longitude and latitude. Integer keys are never used twice. Results refer to
+reefs by the user's own `reef_id`.
+"""
+
+# ruff: noqa: F403
+from reefgis.db.schema.companions import *
+from reefgis.db.schema.fleet import *
+from reefgis.db.schema.inputs import *
+from reefgis.db.schema.parts import metadata as metadata
+from reefgis.db.schema.results import *
