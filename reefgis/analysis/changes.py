@@ -9,11 +9,14 @@ import numpy as np
 from reefgis.analysis.outcome import TOTAL, Outcome, Totals
 from reefgis.analysis.statistics import band, change_band, change_pct, defined_mean, plain, ratio
 from reefgis.analysis.transitions import collapse_chance, dip, variability
+from reefgis.analysis.wording import catch_rate_unit
 from reefgis.model.types import Floats
 from reefgis.settings.objectives import ALL_SECTORS, BIOMASS_QUANTITIES
 from reefgis.settings.study import StudySettings
 
 Row = dict[str, Any]
+Facts = dict[str, Any]
+"""A whole comparison, as `Comparison.to_dict` gives it."""
 SOON_YEARS = 5
 # A fall smaller than this is rounding in the simulator's single-precision sums.
 _NO_DIP = 1e-5
@@ -21,6 +24,13 @@ _NO_DIP = 1e-5
 
 def periods(settings: StudySettings) -> dict[str, range]:
     return {"soon": settings.years[:SOON_YEARS], "long_run": settings.window}
+
+
+def find(rows: list[Row], species: str, sector: str | None, *rest: str) -> Row:
+    """The row with this species and sector and, where given, quantity and period."""
+    keys = ("species", "sector", "quantity", "period")
+    wanted = dict(zip(keys, (species, sector, *rest), strict=False))
+    return next(row for row in rows if wanted.items() <= row.items())
 
 
 @dataclass(frozen=True)
@@ -143,12 +153,13 @@ def curve_rows(outcome: Outcome, baseline: Totals) -> list[Row]:
     """Yearly lines for charts. Without weights, they are % of the baseline's first year."""
     rows = []
     for track in tracks(outcome.settings, outcome.totals, baseline):
-        unit, scale = "kg", np.ones(())
+        unit = "kg"
+        scale: Floats = np.ones(())
         if outcome.relative:
             unit = f"% of baseline in {outcome.settings.years[0]}"
             scale = ratio(100, defined_mean(track.baseline[:, 0]))
         elif track.quantity == "cpue":
-            unit = f"kg per {outcome.settings.sectors[str(track.sector)].effort_unit.rstrip('s')}"
+            unit = catch_rate_unit(outcome.settings, str(track.sector))
         lines = {
             "scenario": band(track.values) * scale,
             "baseline": band(track.baseline) * scale,

@@ -32,7 +32,7 @@ class Variant:
         """Scales every rate, so that scenarios which differ in enforcement still do."""
         if self.infringement_multiplier == 1:
             return scenario
-        values = {"infringement": SectorRules().infringement} | scenario.to_dict()
+        values: Row = {"infringement": SectorRules().infringement} | scenario.to_dict()
         for step in (values, *values["changes"]):
             for levers in (step, *step["sectors"].values()):
                 if "infringement" in levers:

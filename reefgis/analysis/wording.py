@@ -1,9 +1,11 @@
 """Numbers, years and lists, as a person would say them."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from reefgis.settings.study import StudySettings
 
+WIDTH = 79
 SMALLEST_CHANGE_PCT = 0.05
 """A smaller change rounds to nothing."""
 
@@ -67,5 +69,19 @@ def sector_label(settings: StudySettings, name: str) -> str:
     return settings.sectors[name].label or capitalised(name)
 
 
+def catch_rate_unit(settings: StudySettings, sector: str) -> str:
+    return f"kg per {settings.sectors[sector].effort_unit.removesuffix('s')}"
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def wrapped(text: str, bullet: str = "") -> str:
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=bullet,
+        subsequent_indent=" " * len(bullet),
+        break_on_hyphens=False,
+    )

@@ -10,9 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from reefgis.analysis.changes import Row
-from reefgis.analysis.narrative import Facts, find
-from reefgis.analysis.wording import sector_label, species_label
+from reefgis.analysis.changes import Facts, Row, find
+from reefgis.analysis.wording import catch_rate_unit, sector_label, species_label
 from reefgis.report.content import ScenarioResults
 from reefgis.report.style import COLOURS, GREY, INK, chart, line_with_band, short
 from reefgis.settings.objectives import ALL_SECTORS
@@ -175,9 +174,8 @@ def catch_rate_fit(recorded: pd.DataFrame, settings: StudySettings) -> Figure:
                 axes.plot(years.year, years.recorded, "o", color=INK, markersize=2.5)
                 names = species_label(settings, name), sector_label(settings, sector)
                 axes.set_title("\n".join(short(text, 30) for text in names), fontsize=8.5)
-                unit = settings.sectors[sector].effort_unit.removesuffix("s")
                 top = np.max(years[["recorded", "model"]].to_numpy(), initial=0) or 1
-                axes.set(ylabel=f"kg per {unit}", ylim=(0, 1.4 * top))
+                axes.set(ylabel=catch_rate_unit(settings, sector), ylim=(0, 1.4 * top))
                 axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
         lines = grid[0, 0].get_lines()
         figure.legend(lines, ["Model", "Recorded"], loc="outside lower center", ncols=2)

@@ -181,4 +181,4 @@ def _legend(
     bar.set_ticks(scale.bounds, labels=[f"{bound:g}" for bound in scale.bounds])
     bar.set_label(scale.label, fontsize=7, labelpad=1)
     bar.ax.tick_params(labelsize=7, length=0, pad=2)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from reefgis.analysis import narrative
-from reefgis.analysis.narrative import find
+from reefgis.analysis import change_table, narrative
+from reefgis.analysis.changes import find
 from reefgis.analysis.outcome import Outcome
 from reefgis.analysis.wording import counted, joined, percent, signed, span, species_label
 from reefgis.analysis.yearly_tables import catch_rate_fit
@@ -141,7 +141,7 @@ def _chapter(scenario: ScenarioResults, content: Content) -> dict[str, Any]:
     has_fleet = len(scenario.tables["run_fleet_ports"]) > 0
     return {
         "scenario": scenario,
-        "note": narrative.table_note(facts),
+        "note": change_table.table_note(facts),
         "maps": _pictures(atlas.scenario_maps(scenario, geography)),
         "curves": _pictures(curves),
         "has_fleet": has_fleet,
@@ -212,7 +212,7 @@ def _fit(outcome: Outcome) -> Iterator[atlas.Captioned]:
 
 
 def _uncertainty(scenarios: Sequence[ScenarioResults]) -> str:
-    statements = {narrative.uncertainty(scenario.facts) for scenario in scenarios}
+    statements = {change_table.uncertainty(scenario.facts) for scenario in scenarios}
     if len(statements) == 1:
         return statements.pop()
     return (

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from reefgis.analysis import narrative
+from reefgis.analysis import change_table, narrative
+from reefgis.analysis.changes import Facts, find
 from reefgis.analysis.indicators import INDICATORS
-from reefgis.analysis.narrative import Facts, find
 from reefgis.analysis.wording import amount, signed, span
 from reefgis.report.content import Geography, ScenarioResults
 from reefgis.settings.objectives import ALL_SECTORS
@@ -47,7 +47,7 @@ def _change(value_pct: float | None, note: str = "", tinted: bool = True) -> Cel
 
 
 def _ranged(facts: Facts, row: dict[str, Any]) -> Cell:
-    return _change(row["change_pct"], narrative.change_range(facts, row))
+    return _change(row["change_pct"], change_table.change_range(facts, row))
 
 
 def _named(scenario: ScenarioResults) -> Cell:
@@ -62,8 +62,8 @@ def changes(facts: Facts) -> Table:
     table = Table(_head(*titles, *([] if facts["relative"] else ["Baseline, long run"])))
     for species, label in facts["species"].items():
         table.rows.append([Cell(label)])
-        for name, early, late in narrative.table_rows(facts, species):
-            level = [] if facts["relative"] else [Cell(narrative.baseline_weight(late))]
+        for name, early, late in change_table.table_rows(facts, species):
+            level = [] if facts["relative"] else [Cell(change_table.baseline_weight(late))]
             table.rows.append([Cell(name), _ranged(facts, early), _ranged(facts, late), *level])
     return table
 

@@ -165,7 +165,7 @@ OBJECTIVE_PRESETS: dict[str, list[dict[str, Any]]] = {
 def _with_presets_expanded(entries: Any) -> Any:
     if not isinstance(entries, list | tuple):
         return entries
-    expanded = []
+    expanded: list[Any] = []
     for entry in entries:
         is_preset = isinstance(entry, Mapping) and "preset" in entry
         expanded += _preset(**entry) if is_preset else [entry]

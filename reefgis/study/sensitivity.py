@@ -1,13 +1,12 @@
 """Runs scenarios again under other assumptions, and stores how their ranking fares."""
 
-import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from sqlalchemy import delete, select
 
-from reefgis.analysis.narrative import SYNTHETIC_LABEL, WIDTH
+from reefgis.analysis.narrative import SYNTHETIC_LABEL
 from reefgis.analysis.sensitivity import (
     AS_SET,
     FACTORS,
@@ -17,6 +16,7 @@ from reefgis.analysis.sensitivity import (
     variants,
     verdicts,
 )
+from reefgis.analysis.wording import wrapped
 from reefgis.db import schema
 from reefgis.db.database import Database
 from reefgis.errors import InputError, listed, unknown_name
@@ -152,10 +152,10 @@ def stored_sensitivity(db: Database, only: Sequence[str] = ()) -> dict[str, Any]
 
 
 def _text(summary: str, judged: list[dict[str, Any]], tried: list[str], synthetic: bool) -> str:
-    points = (textwrap.fill(f"- {v['text']}", WIDTH, subsequent_indent="  ") for v in judged)
+    points = (wrapped(verdict["text"], "- ") for verdict in judged)
     blocks = [
-        textwrap.fill(summary, WIDTH),
+        wrapped(summary),
         "\n".join(["In the long run", *points]),
-        textwrap.fill(f"Tried: {'; '.join(tried)}.", WIDTH),
+        wrapped(f"Tried: {'; '.join(tried)}."),
     ]
     return "\n\n".join([SYNTHETIC_LABEL] * synthetic + blocks)
