@@ -77,5 +77,6 @@ def _as_options(given: dict[str, Any]) -> dict[str, Any]:
         if name in options:
             if not all("=" in pair for pair in options[name]):
                 raise InputError(f"An = is missing. Write it as {spelling}.")
-            options[name] = dict(map(str.strip, pair.split("=", 1)) for pair in options[name])
+            pairs = (pair.split("=", 1) for pair in options[name])
+            options[name] = {key.strip(): value.strip() for key, value in pairs}
     return options

@@ -92,6 +92,8 @@ def init(
     columns = {role: reef_options.pop(f"{role}_column", None) for role in ("id", "name")}
     reef_options = {name.removeprefix("reefs_"): value for name, value in reef_options.items()}
     if zoning is None:
+        if set(file_options) - set(FILE_FLAGS):
+            raise typer.BadParameter("The flags for what zones close need --zoning FILE.")
         reef_options, file_options = file_options | reef_options, {}
     if chosen := {role: column for role, column in columns.items() if column}:
         reef_options["columns"] = reef_options.get("columns", {}) | chosen

@@ -4,6 +4,7 @@ import re
 import sqlite3
 from collections.abc import Sequence
 from contextlib import closing
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -68,8 +69,7 @@ def _select(cells: pd.DataFrame, named: list[str], where: str) -> list[int]:
     columns = {name: [cell or None for cell in cells[name]] for name in named}
     if "fid" not in map(str.lower, named):
         columns["fid"] = cells.index.tolist()
-    # NUMERIC columns compare as numbers where they hold numbers, and as text elsewhere.
-    definition = ", ".join(f"{_quoted(name)} NUMERIC" for name in columns)
+    definition = ", ".join(f"{_quoted(name)} {_sql_type(columns[name])}" for name in columns)
     with closing(sqlite3.connect(":memory:")) as connection:
         connection.execute(f"CREATE TABLE features ({definition})")
         connection.executemany(
@@ -83,6 +83,11 @@ def _select(cells: pd.DataFrame, named: list[str], where: str) -> list[int]:
         connection.set_progress_handler(lambda: 1, _MAX_STEPS)
         query = f"SELECT _rowid_ - 1 FROM features WHERE ({where}\n)"
         return [position for (position,) in connection.execute(query)]
+
+
+def _sql_type(cells: list[Any]) -> str:
+    """NUMERIC compares numbers as numbers and the rest as text, but would turn 007 into 7."""
+    return "TEXT" if any(re.match(r"0\d", str(cell)) for cell in set(cells)) else "NUMERIC"
 
 
 def _unmatched_values(cells: pd.DataFrame, where: str, source: str) -> list[Note]:

@@ -24,6 +24,7 @@ MAX_LINKS = 15_000_000
 MAX_TABLE_ROWS = 5_000_000
 MAX_TABLE_CELLS = 30_000_000
 MAX_RASTER_CELLS = 250_000_000
+CUT_DOWN = "Clip it to the study area, or simplify it."
 
 
 def refuse_past(limit: int, amount: float, what: str, source: object, fix: str) -> None:

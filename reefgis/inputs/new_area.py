@@ -10,6 +10,7 @@ from reefgis.inputs.limits import local_path
 from reefgis.inputs.toml_files import read_toml
 from reefgis.settings.base import merged
 from reefgis.settings.presets import SPECIES_PRESETS
+from reefgis.settings.study import Sector
 
 CURRENT_PLAN = "current"
 DEFAULT_SPECIES = "trout"
@@ -58,6 +59,10 @@ def with_defaults(settings: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
         )
     if "sectors" not in filled:
         filled["sectors"] = {"commercial": {}}
+        assumptions.append(
+            "Fishers work evenly through the year and, where there are ports, mostly within "
+            f"{Sector().reach_km:g} km of them. Those are defaults."
+        )
     history = filled.get("history", {})
     if isinstance(history, Mapping):
         last_year = history.get("last_year", date.today().year - 1)

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,12 +46,11 @@ _MONTHS = {
 def complete_years(table: Table) -> Table:
     """The table without the rows whose year is marked as incomplete."""
     column = table.find(*_YEAR_COLUMNS)
-    partial = table.mapped(column, _INCOMPLETE.search).astype(bool) if column else np.False_
-    if not column or not partial.any():
+    if not column or not (marked := table.mapped(column, _INCOMPLETE.search).astype(bool)).any():
         return table
-    years = listed(map(repr, table.cells[column][partial].unique()))
+    years = listed(map(repr, table.cells[column][marked].unique()))
     table.notes.append(Note("dropped", f"{table.source}: left out {years}, as not a whole year."))
-    return table.subset(~partial)
+    return table.subset(~marked)
 
 
 def periods(table: Table) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -105,7 +105,7 @@ def _months(table: Table, column: str) -> NDArray[np.int64]:
 
 def _dates(table: Table, column: str) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """One order of day and month must fit every row, and the other must not."""
-    readings = [table.mapped(column, lambda c, d=d: _month_of(c, d)) for d in (True, False)]  # type: ignore[misc]
+    readings = [table.mapped(column, partial(_month_of, day_first=d)) for d in (True, False)]
     best: NDArray[Any] = max(readings, key=lambda months: pd.notna(months).sum())
     table.refuse(pd.isna(best), column, "it must be a date such as 2019-07-31")
     if all(pd.notna(months).all() for months in readings):

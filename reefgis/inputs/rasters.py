@@ -72,7 +72,7 @@ def raster_patches(path: str | Path, options: RasterOptions) -> Layer:
 
     grid = read_grid(path, options)
     is_habitat = grid.habitat == 1
-    corners = np.count_nonzero(np.diff(np.diff(is_habitat, axis=0), axis=1))
+    corners = int(np.diff(np.diff(is_habitat, axis=0), axis=1).sum())
     fix = "Resample it to larger cells."
     limits.refuse_past(limits.MAX_VERTICES, corners, "vertices", path, fix)
     shapes = reefs_from_grid(is_habitat, grid.transform, grid.crs)

@@ -9,8 +9,7 @@ import shapely
 from reefgis.errors import ChoiceNeeded, InputError
 from reefgis.geo.arrays import Floats
 from reefgis.geo.longitudes import nearest_spelling
-from reefgis.geo.measures import circles, great_circle_km, measure_reefs
-from reefgis.geo.sphere import KM_PER_DEGREE
+from reefgis.geo.measures import great_circle_km
 from reefgis.inputs.notes import Note
 from reefgis.inputs.positions import (
     LATITUDE,
@@ -114,7 +113,7 @@ def _is_whole(values: Floats) -> Any:
 
 def _refuse_far_cells(table: Table, cells: Floats, reefs: pd.DataFrame) -> None:
     lon, lat = reefs["lon"].to_numpy(), reefs["lat"].to_numpy()
-    for position in np.flatnonzero(~pd.DataFrame(cells).duplicated()):
+    for position in np.flatnonzero(~pd.DataFrame(cells).duplicated()).tolist():
         west, south, minutes = cells[position]
         centre = west + minutes / 120, south + minutes / 120
         km = great_circle_km(*centre, lon, lat).min()
@@ -124,46 +123,3 @@ def _refuse_far_cells(table: Table, cells: Floats, reefs: pd.DataFrame) -> None:
                 f"its cell, at {place(*centre)}, is {km:,.0f} km from the nearest reef. Check the "
                 "signs (south and west are negative), or leave it out with --where.",
             )
-
-
-def virtual_reefs(records: pd.DataFrame, reefs: pd.DataFrame) -> tuple[pd.DataFrame, float]:
-    """A round reef in each fished cell that holds no mapped one, and those cells' catch in kg.
-
-    Each is as large as makes its catch per km of edge equal the mean on mapped reefs.
-    """
-    catch_kg = records.groupby(CELL)["catch_kg"].sum()
-    lon, lat = reefs["lon"].to_numpy(), reefs["lat"].to_numpy()
-    fished, empty = np.zeros(len(reefs), bool), []
-    for cell in sorted(
-        catch_kg.index, key=lambda cell: cell[2]
-    ):  # a small one's reef also serves the large
-        inside = _in_cell(lon, lat, *cell)
-        fished |= inside
-        centres = np.array(empty).reshape(-1, 3)
-        served = _in_cell(*(centres[:, :2] + centres[:, 2:] / 120).T, *cell).any()
-        empty += [] if inside.any() or served else [cell]
-    if not empty:
-        return pd.DataFrame(), 0
-    own_kg = catch_kg.loc[empty].to_numpy()
-    mapped_kg, perimeter_km = catch_kg.sum() - own_kg.sum(), reefs["perimeter_km"].to_numpy()
-    edge_km = (
-        own_kg * perimeter_km[fished].sum() / mapped_kg
-        if mapped_kg > 0
-        else np.median(perimeter_km)
-    )
-    west, south, minutes = np.array(empty).T
-    lon, lat = west + minutes / 120, south + minutes / 120
-    largest_km = 0.45 * minutes / 60 * KM_PER_DEGREE * np.cos(np.radians(lat))
-    shapes = circles(lon, lat, np.clip(edge_km / (2 * np.pi), 0.02, largest_km))
-    virtual = measure_reefs(shapes).assign(geom=shapes, lon=lon, lat=lat, is_virtual=True)
-    virtual = virtual.assign(
-        reef_id=[f"virtual {x:.4f} {y:.4f}" for x, y in zip(lon, lat, strict=True)],
-        name="Virtual reef",
-        habitat=virtual["perimeter_km"] * reefs["habitat"].sum(min_count=1) / perimeter_km.sum(),
-    )
-    return virtual, float(own_kg.sum())
-
-
-def _in_cell(lon: Floats, lat: Floats, west: float, south: float, minutes: float) -> Any:
-    east_deg, north_deg = nearest_spelling(lon, west) - west, lat - south
-    return (np.minimum(east_deg, north_deg) >= 0) & (np.maximum(east_deg, north_deg) < minutes / 60)

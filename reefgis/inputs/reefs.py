@@ -77,12 +77,14 @@ def _features(path: str | Path, options: ReefOptions) -> Layer:
         raise InputError(f"{path} is not a raster, so choose its features with --where instead.")
     layer = read_features(path, options, prefer="Polygon")
     dimensions = np.where(shapely.is_empty(layer.shapes), -1, shapely.get_dimensions(layer.shapes))
-    if dimensions.max() != 0:
-        return layer
-    layer = without(layer, dimensions < 0, "with no position")
-    lon, lat = shapely.get_coordinates(shapely.centroid(layer.shapes)).T
-    layer.notes.append(Note("assumed", f"{path}: each reef is a circle round its point."))
-    return replace(layer, shapes=circles(lon, lat, _radii_km(layer, options)))
+    if dimensions.max() > 0 and not options.radius_km:
+        return layer  # stray points among polygons are left out, with a note
+    shapes, points = layer.shapes.copy(), layer.subset(dimensions == 0)
+    if len(points):
+        lon, lat = shapely.get_coordinates(shapely.centroid(points.shapes)).T
+        shapes[dimensions == 0] = circles(lon, lat, _radii_km(points, options))
+        layer.notes.append(Note("assumed", f"{path}: reefs given as points are circles."))
+    return replace(layer, shapes=shapes)
 
 
 def _radii_km(layer: Layer, options: ReefOptions) -> Floats:

@@ -49,6 +49,8 @@ def cell_text(value: Any) -> str:
     """A stored value as text: 7.0 is "7", and a day with no time is its date."""
     if value is None or value != value:
         return ""
+    if isinstance(value, bool):
+        return str(int(value))
     if isinstance(value, float):
         return f"{value:.0f}" if value.is_integer() else repr(float(value))
     if isinstance(value, datetime) and value.time() == time():

@@ -132,7 +132,10 @@ def opening(dataset: Dataset, scratch: Path, source: str, encoding: str | None) 
         _check_geopackage(path, source)
     ending = ".gpkg" if dataset.format == "geopackage" else ".fgb"
     if path.suffix.lower() != ending or set(str(path)) & set("!;?#"):  # pyogrio splits on these
+        log = path.with_name(f"{path.name}-wal")  # edits saved while QGIS has the file open
         path = shutil.copyfile(path, folder / f"data{ending}")
+        if log.is_file():
+            shutil.copyfile(log, folder / f"data{ending}-wal")
     return Opening(str(path))
 
 
@@ -187,6 +190,11 @@ def _geojson(file: Path, folder: Path, source: str, encoding: str | None) -> Ope
 
     data = limits.read_bytes(limits.check_file(file, limits.MAX_TEXT_BYTES))
     text, notes = decode(data, source, encoding)
+    for limit, what, sign in (
+        (limits.MAX_FEATURES, "features", '"Feature"'),
+        (limits.MAX_VERTICES, "vertices", "],"),
+    ):  # counted roughly, to refuse a vast file before parsing it
+        limits.refuse_past(limit, text.count(sign), what, source, limits.CUT_DOWN)
     try:
         json.loads(text, object_pairs_hook=without_links)
     except (ValueError, RecursionError) as error:

@@ -23,7 +23,6 @@ from reefgis.inputs.sources import Dataset, Opening, datasets_in, opening
 from reefgis.inputs.tables import Table
 
 ALL_LAYERS = "*"
-_CUT_DOWN = "Clip it to the study area, or simplify it."
 
 
 class Original(NamedTuple):
@@ -157,7 +156,7 @@ def _kml_type(placemarks: list[Placemark]) -> str:
 
 
 def _kml_layer(placemarks: list[Placemark], source: str) -> Layer:
-    limits.refuse_past(limits.MAX_FEATURES, len(placemarks), "features", source, _CUT_DOWN)
+    limits.refuse_past(limits.MAX_FEATURES, len(placemarks), "features", source, limits.CUT_DOWN)
     numbers = range(1, len(placemarks) + 1)
     cells = pd.DataFrame([values for values, _ in placemarks], index=numbers, dtype=object)
     shapes = np.fromiter((shape for _, shape in placemarks), object)
@@ -168,7 +167,7 @@ def _kml_layer(placemarks: list[Placemark], source: str) -> Layer:
 def _gdal_layer(opened: Opening, name: str, source: str) -> Layer:
     with _gdal(source) as pyogrio:
         count = pyogrio.read_info(opened.path, layer=name, encoding=opened.encoding)["features"]
-        limits.refuse_past(limits.MAX_FEATURES, count, "features", source, _CUT_DOWN)
+        limits.refuse_past(limits.MAX_FEATURES, count, "features", source, limits.CUT_DOWN)
         meta, numbers, wkb, columns = pyogrio.raw.read(
             opened.path,
             layer=name,
@@ -179,7 +178,7 @@ def _gdal_layer(opened: Opening, name: str, source: str) -> Layer:
             max_features=limits.MAX_FEATURES + 1,
         )
         shapes = shapely.from_wkb(wkb, on_invalid="fix")
-    limits.refuse_past(limits.MAX_FEATURES, len(shapes), "features", source, _CUT_DOWN)
+    limits.refuse_past(limits.MAX_FEATURES, len(shapes), "features", source, limits.CUT_DOWN)
     if len(shapes) < count and not opened.path.endswith(".shp"):  # shapefiles count deleted records
         raise InputError(f"{source} is damaged: {len(shapes):,} of its {count:,} features remain.")
     _check_vertices(shapes, source)
@@ -193,7 +192,7 @@ def _gdal_layer(opened: Opening, name: str, source: str) -> Layer:
 
 def _check_vertices(shapes: Shapes, source: str) -> None:
     vertices = shapely.get_num_coordinates(shapes).sum()
-    limits.refuse_past(limits.MAX_VERTICES, vertices, "vertices", source, _CUT_DOWN)
+    limits.refuse_past(limits.MAX_VERTICES, vertices, "vertices", source, limits.CUT_DOWN)
 
 
 @contextmanager

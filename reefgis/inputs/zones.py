@@ -61,7 +61,8 @@ def read_zones(
     else:
         layer = read_zone_table(path, options, reefs, options.planning_units)
     layer = polygons(layer, meridian)
-    if not (options.where or options.all_types or layer.find("sectors") or layer.find("weight")):
+    rules = filter(None, [layer.find("sectors"), layer.find("weight", "closed")])
+    if not (options.where or options.all_types or any(layer.cells[rule].any() for rule in rules)):
         refuse_mixed_types(layer)
     zones = pd.DataFrame(
         {

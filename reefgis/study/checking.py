@@ -14,10 +14,10 @@ from reefgis.db.database import Database
 from reefgis.errors import InputError, listed
 from reefgis.inputs.notes import counted
 from reefgis.inputs.shapes import extent
+from reefgis.settings.scenario import Scenario
 from reefgis.study import runs, store
 from reefgis.study.landscape import Landscape
 from reefgis.study.logbooks import notes_on_years
-from reefgis.study.ports import build_ports
 from reefgis.study.running import make_ready
 from reefgis.study.staleness import changed_inputs, refresh
 
@@ -49,7 +49,7 @@ def check_study(db: Database) -> dict[str, Any]:
         "reefs": _reefs,
         "plans": _plans,
         "records": _records,
-        "ports": _ports,
+        "fishery": _fishery,
         "model": _model,
         "results": _results,
         "notes": _notes,
@@ -91,11 +91,9 @@ def _reefs(db: Database) -> Iterator[Finding]:
         )
 
 
-def _ports(db: Database) -> Iterator[Finding]:
-    landscape = Landscape.load(db)
-    ports, grounds = map(landscape.contents.rows, (schema.ports, schema.grounds))
-    build_ports(ports, grounds, landscape.distances, landscape.habitat, landscape.settings)
-    if ports.empty:
+def _fishery(db: Database) -> Iterator[Finding]:
+    """Building the fishery checks the ports, grounds, records and connectivity."""
+    if np.isnan(Landscape.load(db).fishery.ports.lon).all():
         yield Finding("note", "ports", "There are no ports, so effort follows habitat alone.")
 
 
@@ -146,7 +144,10 @@ def _records(db: Database) -> Iterator[Finding]:
 def _model(db: Database) -> Iterator[Finding]:
     collector = _Collector()
     with events.listening(collector):
-        make_ready(refresh(db))
+        landscape = refresh(db)
+        make_ready(landscape)
+        if not landscape.contents.rows(schema.vessels).empty:
+            landscape.strategy(Scenario(effort_rule="vessels"))  # which checks the fleet
     yield from (Finding("warning", "model", message) for message in collector.messages)
 
 

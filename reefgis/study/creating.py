@@ -75,6 +75,13 @@ def _create(location: Location, study: StudyFile) -> None:
 def _settings(study: StudyFile, sources: Sources) -> StudySettings:
     values, assumptions = with_defaults(study.settings)
     settings = StudySettings.parse(values, study.source)
+    if "depletion" not in values["history"] and not all(
+        s.depletion for s in settings.species.values()
+    ):
+        warn(
+            f"Stocks are taken to be at {settings.history.depletion:.0%} of their unfished size. "
+            "Results depend on that, so set --depletion or history.depletion if you know better."
+        )
     for entry, path in sources:
         section = entry.section
         if path or section.every_year:
@@ -106,8 +113,8 @@ def _import_all(tx: Transaction, study: StudyFile, sources: Sources) -> None:
     catch = [(entry, path) for entry, path in sources if entry.kind == "catch"]
     for entry, path in sources:
         if catch and entry is catch[0][0]:
-            follows = "last_year" not in study.settings.get("history", {})
-            import_first_records(tx, catch, follows, lambda entry: _within(study, entry))
+            history = study.settings.get("history", {})
+            import_first_records(tx, catch, history, lambda entry: _within(study, entry))
         elif path and entry.kind != "catch":
             with _within(study, entry):
                 _import(tx, entry, path)

@@ -67,7 +67,7 @@ def _rows(db: Database, view: str, scenario: str | None) -> pd.DataFrame:
 
 def _typed(rows: pd.DataFrame) -> pd.DataFrame:
     """Numbers as numbers, whole where they are, and the first column of shapes as GEOMETRY."""
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name, values in rows.items():
         filled = values.dropna()
         first = filled.iloc[0] if len(filled) else 0.0

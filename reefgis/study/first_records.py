@@ -1,9 +1,10 @@
 """The catch sections of a STUDY.toml, which add up rather than replace each other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -24,17 +25,19 @@ from reefgis.study.record_import import catch_topic, follow_records, store_recor
 def import_first_records(
     tx: Transaction,
     sources: Sequence[tuple[Entry, Path | None]],
-    history_follows: bool,
+    stated_history: Mapping[str, Any],
     within: Callable[[Entry], AbstractContextManager[None]],
 ) -> None:
     """Files come first, since steady records run to the end of a history that files may set."""
     parts: list[Records] = []
+    history_follows = "last_year" not in stated_history
     for entry, path in sources:
         if path:
             with within(entry):
                 parts.append(_from_file(tx, entry, path, history_follows))
     if parts and history_follows:
-        parts[0].notes.extend(follow_records(tx, pd.concat(part.catch for part in parts)))
+        catch = pd.concat(part.catch for part in parts)
+        parts[0].notes.extend(follow_records(tx, catch, stated_history.get("first_year")))
     for entry, path in sources:
         if not path and (steady := entry.section.every_year or entry.section.otherwise):
             with within(entry):

@@ -19,10 +19,10 @@ from reefgis.inputs.notes import Note, announce, counted
 from reefgis.inputs.options import FileOptions
 from reefgis.inputs.places import read_areas, read_grounds, read_ports
 from reefgis.inputs.rasters import RasterOptions, read_habitat
-from reefgis.inputs.record_areas import virtual_reefs
 from reefgis.inputs.reefs import ReefOptions, read_reefs
 from reefgis.inputs.shapes import extent
 from reefgis.inputs.vectors import Original
+from reefgis.inputs.virtual_reefs import virtual_reefs
 from reefgis.study import store
 from reefgis.study.reefs import measured_reefs
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 
 from reefgis.db import schema
 from reefgis.db.database import Database
 from reefgis.db.transaction import Transaction
 from reefgis.errors import InputError, listed
-from reefgis.events import progress
+from reefgis.events import progress, warn
 from reefgis.inputs.connectivity import ConnectivityOptions
 from reefgis.inputs.limits import local_path
 from reefgis.inputs.notes import announce, without_folder
@@ -21,14 +21,13 @@ from reefgis.inputs.records import RecordOptions
 from reefgis.inputs.reefs import ReefOptions
 from reefgis.study import importers, record_import, store
 from reefgis.study.closures import store_originals
+from reefgis.study.fleet_import import import_fleet
 from reefgis.study.importers import Imported
 from reefgis.study.landscape import Landscape
 from reefgis.study.staleness import mark_stale_runs
 
 
 def _import_fleet(tx: Transaction, path: Path, options: FileOptions) -> Imported:
-    from reefgis.study.fleet_import import import_fleet
-
     notes = import_fleet(tx, path, **options.to_dict())
     vessels = importers.row_count(tx, schema.vessels)
     return Imported(vessels, f"{vessels:,} vessels", notes)
@@ -51,9 +50,11 @@ KINDS: dict[str, tuple[type[FileOptions], Callable[[Transaction, Path, Any], Imp
 
 def import_data(db: Database, kind: str, path: str | Path, **options: Any) -> dict[str, Any]:
     """Replace one kind of the study's data with a file's, and bring what rests on it up to date."""
-    parsed = options_for(kind, options)
+    parsed = _options_for(kind, options)
     with db.write() as tx:
         imported = import_file(tx, kind, path, parsed)
+        if kind in ("reefs", "regions"):
+            _warn_of_orphans(tx)
         Landscape.load(db).save(tx)
         mark_stale_runs(db)
     return {
@@ -64,7 +65,29 @@ def import_data(db: Database, kind: str, path: str | Path, **options: Any) -> di
     }
 
 
-def options_for(kind: str, options: Mapping[str, Any]) -> FileOptions:
+def _warn_of_orphans(tx: Transaction) -> None:
+    """New reefs or regions may lack some that other data name."""
+    reefs, links = schema.reefs.c, schema.connectivity.c
+    checks = [
+        ("connectivity", select(end), reefs.reef_id)
+        for end in (links.source_reef_id, links.destination_reef_id)
+    ] + [
+        (kind, select(table.c.area).where(table.c.area_kind == area_kind), known)
+        for kind, table in (("catch", schema.catch_records), ("effort", schema.effort_records))
+        for area_kind, known in (("reef", reefs.reef_id), ("region", reefs.region))
+    ]
+    gone: dict[str, set[str]] = {}
+    for kind, named, known in checks:
+        gone.setdefault(kind, set()).update(tx.execute(named.except_(select(known))).scalars())
+    for kind, places in gone.items():
+        if places:
+            warn(
+                f"The study's {kind} names places that now have no reef: "
+                f"{listed(sorted(places), 5)}. Import the {kind} again before running."
+            )
+
+
+def _options_for(kind: str, options: Mapping[str, Any]) -> FileOptions:
     if kind not in KINDS:
         hint = (
             " Zones are added with `reefgis plan add`." if kind.startswith(("zon", "plan")) else ""

@@ -1,7 +1,6 @@
 """Stores catch and effort records, and fits a study that had none around them."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from sqlalchemy import Table, delete
@@ -13,6 +12,7 @@ from reefgis.inputs.notes import Note, counted
 from reefgis.inputs.periods import WHOLE_YEAR
 from reefgis.inputs.record_areas import CELL
 from reefgis.inputs.records import RecordOptions, Records, read_records
+from reefgis.settings.base import merged
 from reefgis.settings.study import MAX_HISTORY_YEARS, StudySettings
 from reefgis.study import store
 from reefgis.study.importers import Imported, mapped_reefs, place_virtual_reefs, row_count
@@ -79,19 +79,19 @@ def _summary(records: Records) -> str:
     return f"{counted(len(catch), 'catch record')}, {_span(catch)} (in all: {tonnes}){effort}"
 
 
-def follow_records(tx: Transaction, catch: pd.DataFrame) -> list[Note]:
+def follow_records(
+    tx: Transaction, catch: pd.DataFrame, first_year: int | None = None
+) -> list[Note]:
     """End history with the records, begin it well before them, and add their sectors."""
     settings = store.load_settings(tx)
-    values, notes = settings.to_dict(), []
     first, last = int(catch["year"].min()), int(catch["year"].max())
-    if first < settings.history.first_year + 1 or last != settings.history.last_year:
-        values["history"] = _history_around(values["history"], first, last)
-        begins = values["history"]["first_year"]
-        message = (
-            f"History follows the catch records: the stock is unfished in {begins}, catch rises "
-            f"from then to the first record in {first}, and the projection starts in {last + 1}."
-        )
-        notes.append(Note("assumed", message))
+    begins = first_year or max(first - YEARS_BEFORE_RECORDS, last - MAX_HISTORY_YEARS, 1800)
+    values = merged(settings.to_dict(), {"history": {"first_year": begins, "last_year": last}})
+    message = (
+        f"History follows the catch records, {first} to {last}. The stock is taken as unfished "
+        f"in {begins}, with catch rising steadily from then."
+    )
+    notes = [Note("assumed", message)]
     by_catch = catch.groupby("sector")["catch_kg"].sum().sort_values(ascending=False).index
     if added := [sector for sector in by_catch if sector not in settings.sectors]:
         values["sectors"] |= {sector: {} for sector in added}
@@ -102,14 +102,6 @@ def follow_records(tx: Transaction, catch: pd.DataFrame) -> list[Note]:
     source = f"With history ending in {last}, as the records do, the study's settings fail"
     store.save_settings(tx, StudySettings.parse(values, source))
     return notes
-
-
-def _history_around(history: dict[str, Any], first: int, last: int) -> dict[str, Any]:
-    begins = max(first - YEARS_BEFORE_RECORDS, last - MAX_HISTORY_YEARS, 1800)
-    kept = dict(history, first_year=begins, last_year=last)
-    if not begins + 1 < kept.get("depletion_year", last) <= last + 1:
-        del kept["depletion_year"]
-    return kept
 
 
 def _beyond_history(records: pd.DataFrame, settings: StudySettings, path: Path) -> list[Note]:

@@ -2,14 +2,12 @@
 
 import csv
 import json
-import sqlite3
-from contextlib import closing
 
 import openpyxl
 import pytest
 import shapely
 
-from reefgis import Study
+from reefgis import ReefgisWarning, Study
 from reefgis.cli.app import run_command
 from reefgis.errors import InputError
 from reefgis.inputs.vectors import read_layer
@@ -18,6 +16,7 @@ from reefgis.study.checking import check_study
 from reefgis.study.exporting import export_view
 from reefgis.study.importing import import_data
 from sample_data.generate import generate
+from tests.helpers import edit
 
 PROPOSAL = bundled("sample_data") / "demo" / "proposal.shp"
 
@@ -31,11 +30,6 @@ def reefs_file(write_layer, reefs):
 def belize(tmp_path, reefs_file):
     with Study.create(tmp_path / "belize.gpkg", reefs=reefs_file) as study:
         yield study
-
-
-def edit(path, statement):
-    with closing(sqlite3.connect(path)) as connection, connection:
-        connection.execute(statement)
 
 
 def test_a_new_area_takes_nothing_from_australia(tmp_path, reefs_file):
@@ -215,3 +209,28 @@ def test_exports_that_are_refused(demo, tmp_path, view, out, message):
     with pytest.raises(InputError, match=message):
         export_view(demo.database, view, tmp_path / out)
     assert [path.name for path in tmp_path.iterdir()] == ["demo.gpkg"]
+
+
+def test_new_reefs_warn_of_records_left_without_one(belize, write, write_layer, reefs):
+    import_data(belize.database, "catch", write("year,reef_id,catch_t\n2019,R-3,2\n"))
+    with pytest.warns(ReefgisWarning, match="catch names places that now have no reef: R-3"):
+        import_data(belize.database, "reefs", write_layer(reefs.geom[:2], id=["001", "002"]))
+    assert not check_study(belize.database)["ok"]
+
+
+def test_import_check_and_export_on_postgis(
+    postgis_url, reefs_file, write, write_layer, box, tmp_path
+):
+    with Study.create(postgis_url, reefs=reefs_file) as study:
+        db = study.database
+        import_data(
+            db, "catch", write("year,catch_t,lon,lat\n2019,2,-87.75,17.25\n2019,1,-86.25,17.25\n")
+        )
+        import_data(db, "connectivity", write("from,to,weight\n1,2,1\n"))
+        import_data(db, "regions", write_layer([box], "north.gpkg"))
+        study.evaluate(write_layer([box]), name="it's 100%")
+        assert check_study(db)["ok"]
+        export_view(db, "reef_changes", tmp_path / "out.gpkg", "it's 100%")
+    layer = read_layer(tmp_path / "out.gpkg")
+    assert sorted(layer.numbers("closed_share")) == [0, 0, 0, 1]
+    assert set(layer.texts("region")) == {"north"}

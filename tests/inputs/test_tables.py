@@ -145,3 +145,7 @@ def test_settings_in_any_editors_encoding(write, encoding):
 def test_broken_settings_name_the_line_and_the_likely_cause(write):
     with pytest.raises(InputError, match=r"line 2.*curly quotes"):
         read_toml(write("a = 1\ntitle = \u201cReef\u201d\n", "s.toml"))
+
+
+def test_a_filter_keeps_leading_zeros(write):
+    assert len(read_table(write("id,n\n007,1\n7,2\n"), where="id = '007'")) == 1
