@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -185,7 +186,7 @@ def _catch_kg(table: Table, species: Mapping[str, str], most: float) -> NDArray[
 
 
 def read_effort_pattern(
-    table: Table, reef_lat: NDArray[np.float64], reef_region: NDArray[np.object_]
+    table: Table, reef_lat: NDArray[Any], reef_region: NDArray[np.object_]
 ) -> tuple[list[str], NDArray[np.bool_], NDArray[np.float64]]:
     """Regions or bands of latitude: their names, their reefs [area, reef] and their effort."""
     table.options.check_roles("region", "south", "north", "effort")

@@ -45,8 +45,8 @@ def load_fleet(tx: Transaction, landscape: Landscape) -> Fleet:
     line_days, basis = _line_days(fishery, usual, vessels)
     if vessels is None:
         shares = _port_shares(fishery, usual.shares[sector].sum(axis=1))
-        count = max(round(line_days / LINE_DAYS_PER_VESSEL), np.count_nonzero(shares))
-        count = settings.synthetic.vessels or min(int(count), MAX_VESSELS)
+        count = max(round(line_days / LINE_DAYS_PER_VESSEL), int(np.count_nonzero(shares)))
+        count = settings.synthetic.vessels or min(count, MAX_VESSELS)
         vessels = synthetic_vessels(count, shares, line_days, settings)
     if stranded := [ports.names[p] for p in np.unique(vessels.port) if not anchors[p].any()]:
         raise InputError(
@@ -74,7 +74,9 @@ def vessels_of(rows: pd.DataFrame, port_names: tuple[str, ...]) -> Vessels:
     return Vessels(
         tuple(rows.name),
         pd.Index(port_names).get_indexer(rows.port),
-        *(rows[name].to_numpy(float) for name in ("trip_days", "trips_per_year", "lines")),
+        rows.trip_days.to_numpy(float),
+        rows.trips_per_year.to_numpy(float),
+        rows.lines.to_numpy(float),
         observed_trip_days=tuple(rows.observed_trip_days),
         synthetic=all(name.startswith(SYNTHETIC_PREFIX) for name in rows.name),
     )

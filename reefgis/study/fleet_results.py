@@ -22,10 +22,10 @@ def fleet_results(db: Database, scenario: str) -> dict[str, Any] | None:
             tx.frame(select(table).where(table.c.run_id == run.run_id).order_by(table.c.fid))
             for table in (schema.run_fleet_ports, schema.run_port_reefs)
         )
-        regions = dict(tx.execute(select(schema.reefs.c.reef_id, schema.reefs.c.region)).all())
+        reefs = tx.frame(select(schema.reefs.c.reef_id, schema.reefs.c.region))
     if by_port.empty:
         return None
-    by_reef["region"] = by_reef.reef_id.map(regions).fillna(NO_REGION)
+    by_reef["region"] = by_reef.reef_id.map(reefs.set_index("reef_id").region).fillna(NO_REGION)
     labels = {name: species.label or name for name, species in settings.species.items()}
     ports = [
         _port(rows, by_reef[by_reef.port == port], labels)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from reefgis.compiling import kernel
-from reefgis.model.vessels.chart import BLOCK, chart_reefs, displacement_nm
-from reefgis.model.vessels.choice import NO_REEF, Skipper, weigh
+from reefgis.model.vessels.chart import chart_reefs, displacement_nm
+from reefgis.model.vessels.choice import NO_REEF, Skipper, place_of, weigh
 from reefgis.model.vessels.crews import draw_crews
 from reefgis.model.vessels.days import stay_chance
 from reefgis.model.vessels.replicate import FleetReplicate
@@ -19,7 +19,7 @@ from tests.vessels.fleets import make_fleet, reefs_at, scattered_reefs
 
 @kernel(cache=False, _nrt=False)
 def _weigh(chart, appeal, log_efficiency, skipper, origin, out):
-    return weigh(chart, appeal, log_efficiency, (0, 1), skipper, origin, origin, out)
+    return weigh(chart, appeal, log_efficiency, (0, 1), skipper, origin, out)
 
 
 def chances(last_year, last_month, access):
@@ -27,7 +27,7 @@ def chances(last_year, last_month, access):
     reefs = reefs_at([150, 150, 150, 150 + 10 / 60], [0, 5 / 60, -5 / 60, 0], [9, 2, 5, 30])
     fleet = make_fleet(reefs, vessels=2, preset="published")
     workspace, past = Workspace(fleet), np.zeros((12, 2, 4))
-    workspace.start_year(2001, SectorRules(), SectorRules(), np.array([1, *access]))
+    workspace.start_year(2001, SectorRules(), SectorRules(), np.array([0, *access]))
     past[0, :, 1:], past[11, :, 1:] = np.transpose(last_year), np.transpose(last_month)
     log_efficiency = np.log([[1.2, 0.8]] * 2).astype(np.float32)
     appeal = FleetReplicate(workspace, past, 1, 0).memories.recall(0, log_efficiency)
@@ -36,7 +36,7 @@ def chances(last_year, last_month, access):
     _, total = _weigh(fleet.chart, appeal, log_efficiency, skipper, origin, out)
     result = np.zeros(4)
     for index in np.flatnonzero(out.weight):
-        place = out.block_place[index // BLOCK] + index % BLOCK
+        place = place_of(fleet.chart, out, origin, index)
         result[fleet.chart.reef[place]] = out.weight[index] / total
     return result[1:]
 

@@ -22,7 +22,7 @@ class Chart(NamedTuple):
     east: Floats  # [place]: minutes of longitude from the mean
     north: Floats  # [place]: minutes of latitude from the mean, which are nm
     nm_per_east: Floats  # [place]: the cosine of latitude
-    runs: Ints  # [place, band, 2]: the start and end of the neighbours in each nearby band
+    runs: Ints  # [place, band, 2]: the start and end of the blocks that hold its neighbours
     horizon_nm: float
 
 
@@ -38,7 +38,7 @@ def chart_reefs(lon: Floats, lat: Floats, horizon_nm: float) -> Chart:
     along = east - east.min()
     band_length = along.max() + 1
     key = band * band_length + along
-    runs = np.empty((len(order), 3, 2), np.uint32)
+    runs = np.empty((len(order), 3, 2), np.int64)
     for index, other in enumerate((band - 1, band, band + 1)):
         south_edge = north.min() + other * horizon_nm
         gap_nm = np.clip(north, south_edge, south_edge + horizon_nm) - north
@@ -46,6 +46,11 @@ def chart_reefs(lon: Floats, lat: Floats, horizon_nm: float) -> Chart:
         for end, edge in enumerate((along - reach, along + reach)):
             limit = other * band_length + np.clip(edge, -0.25, band_length - 0.75)
             runs[:, index, end] = np.searchsorted(key, limit)
+    taken = np.zeros(len(order), np.int64)
+    for start, end in runs.transpose(1, 2, 0):  # Whole blocks, which must not overlap.
+        start[:] = np.maximum(start, taken)
+        end[:] = taken = start + -(-np.maximum(end - start, 0) // BLOCK) * BLOCK
+    runs = runs.astype(np.uint32)
     return Chart(order, padded(east), padded(north), padded(nm_per_east), runs, float(horizon_nm))
 
 

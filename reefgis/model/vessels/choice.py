@@ -1,6 +1,6 @@
 """Which reef a skipper picks (Little et al. 2008, 4.20-4.22 and 4.36)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,65 +34,23 @@ class Skipper(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """The reefs of one choice: the origin's runs, laid end to end in whole blocks."""
+    """The reefs of one choice: the origin's runs, laid end to end."""
 
     pull: Floats  # [place]: (1 - M) * habitat ** eta, at most 1. It lasts the year.
     own_gain: Floats  # [place], right only within the runs
     weight: Floats  # [candidate]
-    block_place: Ints  # [block]: the place of the block's first candidate
+    first_candidate: Ints  # [band]
 
 
 @vector_step
 def _exp(x: np.float32) -> np.float32:
     """Within 4 parts in a million. Unlike np.exp, it lets a loop vectorise."""
-    power = x * np.float32(1.4426950409)
-    whole = np.floor(power + np.float32(0.5))
+    power = x * np.float32(1.44269504)
+    whole = np.rint(power)
     f = power - whole
-    series = np.float32(0.0555041087) + f * (np.float32(0.0096181291) + f * np.float32(0.00133336))
-    series = np.float32(1) + f * (
-        np.float32(0.69314718) + f * (np.float32(0.24022651) + f * series)
-    )
+    series = np.float32(0.24022211) + f * (np.float32(0.05587587) + f * np.float32(0.0096708153))
+    series = np.float32(1.0000001) + f * (np.float32(0.69312723) + f * series)
     return series * np.int32((np.int32(whole) + 127) << 23).view(np.float32)
-
-
-@vector_step
-def _weigh(
-    chart: Chart,
-    appeal: Appeal,
-    log_efficiency: Floats,
-    species: tuple[int, ...],
-    skipper: Skipper,
-    origin: int,
-    skip: int,
-    shift: float,
-    out: Candidates,
-) -> tuple[int, float]:
-    east, north, scale = chart.east[origin], chart.north[origin], chart.nm_per_east[origin]
-    horizon, per_nm = np.float32(chart.horizon_nm), np.float32(skipper.per_nm)
-    per_east, per_north = np.float32(skipper.per_nm_east), np.float32(skipper.per_nm_north)
-    vessel, skipped, offset = np.uint64(skipper.vessel), np.int32(skip), np.float32(shift)
-    count, total = np.uint64(0), np.float32(0)
-    for band in range(3):
-        start, end = np.uint64(chart.runs[origin, band, 0]), np.int32(chart.runs[origin, band, 1])
-        blocks = (np.uint64(end) - start + np.uint64(BLOCK - 1)) // _BLOCK
-        # Unsigned indices spare the checks for negative ones, which would stop vectorising.
-        for step in range(blocks * _BLOCK):
-            place = start + step
-            dx, dy = (chart.east[place] - east) * scale, chart.north[place] - north
-            distance = np.sqrt(dx * dx + dy * dy)
-            utility = per_nm * distance + per_east * dx + per_north * dy - offset
-            utility += appeal.catch[place] + out.own_gain[place]
-            for s in range(len(species)):
-                utility += log_efficiency[vessel, s] * appeal.per_efficiency[s, place]
-            weight = out.pull[place] * _exp(min(max(utility, _LOWEST_UTILITY), _HIGHEST_UTILITY))
-            allowed = (distance < horizon) & (np.int32(place) < end) & (np.int32(place) != skipped)
-            weight = weight if allowed else np.float32(0)
-            out.weight[count + step] = weight
-            total += weight
-        for block in range(blocks):
-            out.block_place[count // _BLOCK + block] = start + block * _BLOCK
-        count += blocks * _BLOCK
-    return np.int64(count), np.float64(total)
 
 
 @vector_step
@@ -103,32 +61,66 @@ def weigh(
     species: tuple[int, ...],
     skipper: Skipper,
     origin: int,
-    skip: int,
     out: Candidates,
-) -> tuple[int, float]:
-    """Weigh the reefs around `origin`, but for `skip`. Returns their number and total weight.
+) -> tuple[Any, Any]:
+    """Weigh the reefs around `origin`. Returns the number of candidates and their total weight.
 
     `species` is a tuple so that the compiler knows their number and unrolls the loop over them.
+    Indices are unsigned to spare the checks for negative ones, which would stop vectorising.
     """
-    for band in range(3):
-        for place in range(np.uint64(chart.runs[origin, band, 0]), chart.runs[origin, band, 1]):
-            out.own_gain[place] = 0
-    first, last = appeal.own_start[skipper.vessel], appeal.own_start[skipper.vessel + 1]
-    for entry in range(first, last):
-        out.own_gain[appeal.own_place[entry]] += appeal.own_gain[entry]
-    shift = 0.0
+    east, north, scale = chart.east[origin], chart.north[origin], chart.nm_per_east[origin]
+    horizon, per_nm = np.float32(chart.horizon_nm), np.float32(skipper.per_nm)
+    per_east, per_north = np.float32(skipper.per_nm_east), np.float32(skipper.per_nm_north)
+    vessel, shift = np.uint64(skipper.vessel), np.float32(0)
     for _ in range(100):  # Huge catches take utilities past float32: shift them and try again.
-        count, total = _weigh(
-            chart, appeal, log_efficiency, species, skipper, origin, skip, shift, out
-        )
+        _spread_own_gains(chart, appeal, skipper.vessel, origin, shift, out)
+        count, total = np.uint64(0), np.float32(0)
+        for band in range(3):
+            start = np.uint64(chart.runs[origin, band, 0])
+            length = np.uint64(chart.runs[origin, band, 1]) - start
+            for step in range(length):
+                place = start + step
+                dx, dy = (chart.east[place] - east) * scale, chart.north[place] - north
+                distance = np.sqrt(dx * dx + dy * dy)
+                utility = per_nm * distance + per_east * dx + per_north * dy
+                utility += appeal.catch[place] + out.own_gain[place]
+                for s in range(len(species)):
+                    utility += log_efficiency[vessel, s] * appeal.per_efficiency[s, place]
+                utility = min(max(utility, _LOWEST_UTILITY), _HIGHEST_UTILITY)
+                pull = out.pull[place] * _exp(utility)
+                weight = pull if distance < horizon else np.float32(0)
+                out.weight[count + step] = weight
+                total += weight
+            out.first_candidate[band] = count
+            count += length
         if total == 0 or _SAFE_TOTALS[0] < total < _SAFE_TOTALS[1]:
             break
-        shift += 40 if total > 1 else -30
-    return count, total
+        shift += np.float32(-40 if total > 1 else 30)
+    return np.int64(count), np.float64(total)
 
 
 @vector_step
-def draw(candidates: Candidates, count: int, target: float) -> int:
+def _spread_own_gains(
+    chart: Chart, appeal: Appeal, vessel: int, origin: int, shift: np.float32, out: Candidates
+) -> None:
+    for band in range(3):
+        start = np.uint64(chart.runs[origin, band, 0])
+        for block in range((np.uint64(chart.runs[origin, band, 1]) - start) // _BLOCK):
+            for step in range(_BLOCK):
+                out.own_gain[start + block * _BLOCK + step] = shift
+    for entry in range(appeal.own_start[vessel], appeal.own_start[vessel + 1]):
+        out.own_gain[appeal.own_place[entry]] += appeal.own_gain[entry]
+
+
+@vector_step
+def place_of(chart: Chart, candidates: Candidates, origin: int, candidate: int) -> int:
+    first = candidates.first_candidate
+    band = int(candidate >= first[1]) + int(candidate >= first[2])
+    return chart.runs[origin, band, 0] + candidate - first[band]
+
+
+@vector_step
+def draw(candidates: Candidates, count: int, target: float) -> Any:
     """The candidate at which the running total of weights passes `target`."""
     weight, left = candidates.weight, np.float32(target)
     first = np.uint64(0)

@@ -1,24 +1,31 @@
 """A month of trips, day by day (Little et al. 2008, sections 4.3 and 4.4)."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from reefgis.compiling import kernel
 from reefgis.model.types import Floats, Ints
 from reefgis.model.vessels import draws
-from reefgis.model.vessels.chart import BLOCK
-from reefgis.model.vessels.choice import NO_REEF, Skipper, draw, rule_out, weigh
+from reefgis.model.vessels.choice import NO_REEF, Skipper, draw, place_of, rule_out, weigh
 from reefgis.model.vessels.draws import subkey, uniform
 from reefgis.model.vessels.state import Log, Month, Sea, Waters
 from reefgis.model.vessels.steps import step
 
 ANCHOR_TRIES = 11
+_PACE_JUMP = 2.5
+"""A port stay is fixed when it starts, unless the fleet's pace then changes by more than this
+factor. Otherwise a stay begun in a dead month or year would run on through the next season."""
 
 
 @kernel(_nrt=False)
 def fish_month(sea: Sea, month: Month, log: Log, active: Ints) -> None:
     """Run the month and fill `log`. `active` is scratch space for a list of vessels."""
+    for v in range(len(active)):
+        _plan(sea.crews.vessels[v], month, v)
+        for day in range(log.place.shape[1]):
+            log.place[v, day], log.sailed[v, day] = NO_REEF, False
     for day in range(len(month.open_days)):
         day_key = subkey(sea.crews.key, month.first_day + day)
         count = _muster(sea, day_key, active)
@@ -31,6 +38,15 @@ def fish_month(sea: Sea, month: Month, log: Log, active: Ints) -> None:
                 _stay_or_move(sea, month, day, v, key)
             if sea.crews.vessels[v].place != NO_REEF:
                 _fish(sea, month, day, v, key, log)
+
+
+@step
+def _plan(vessel: Any, month: Month, v: int) -> None:
+    vessel.port_stay, vessel.share_at_sea = month.port_stay[v], month.share_at_sea[v]
+    then, now = vessel.pace_when_set, month.pace
+    if now > _PACE_JUMP * then or then > _PACE_JUMP * now:
+        vessel.port_days_left *= vessel.port_stay / vessel.stay_when_set
+        vessel.stay_when_set, vessel.pace_when_set = vessel.port_stay, now
 
 
 @step
@@ -100,10 +116,12 @@ def _first_reef(sea: Sea, v: int, key: np.uint64) -> int:
 
 @step
 def _anchor(cumulative: Floats, chance: float) -> int:
-    target, low, high = chance * cumulative[-1], 0, len(cumulative) - 1
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if target < cumulative[middle] else (middle + 1, high)
+    """A binary search with no branch to mispredict."""
+    target, low, length = chance * cumulative[-1], 0, len(cumulative)
+    while length > 1:
+        half = length // 2
+        low += half * (cumulative[low + half - 1] <= target)
+        length -= half
     return low
 
 
@@ -164,15 +182,19 @@ def _choose(sea: Sea, skipper: Skipper, origin: int, key: np.uint64, minds_crowd
     """Draw a reef, and only then check it: redrawing after a refusal gives the same odds."""
     crews, candidates, v = sea.crews, sea.candidates, skipper.vessel
     vessel = crews.vessels[v]
+    here = max(vessel.place, 0)
+    pull_here = candidates.pull[here]
+    if vessel.place != NO_REEF:  # It would often be drawn, and always be refused.
+        candidates.pull[here] = 0
     count, total = weigh(
-        sea.chart, sea.appeal, crews.log_efficiency, sea.species, skipper, origin, vessel.place,
-        candidates,
-    )  # fmt: skip
+        sea.chart, sea.appeal, crews.log_efficiency, sea.species, skipper, origin, candidates
+    )
+    candidates.pull[here] = pull_here
     for attempt in range(count):
         if not total > 0:
             break
         chosen = draw(candidates, count, uniform(key, attempt) * total)
-        place = candidates.block_place[chosen // BLOCK] + chosen % BLOCK
+        place = place_of(sea.chart, candidates, origin, chosen)
         limit = vessel.large_reef_limit if sea.waters.is_large[place] else vessel.small_reef_limit
         refused = minds_crowds and sea.occupants[place] >= limit
         for earlier in range(vessel.reefs_fished):
@@ -198,11 +220,13 @@ def _fish(sea: Sea, month: Month, day: int, v: int, key: np.uint64, log: Log) ->
     vessel, luck = sea.crews.vessels[v], sea.waters.luck
     reef = sea.chart.reef[vessel.place]
     log.place[v, day] = vessel.place
+    month.line_days[reef] += vessel.lines
     vessel.last_catch_kg = 0
     for s in range(len(sea.species)):
         quantile = int(uniform(key, draws.CATCH_RATE + s) * luck.shape[1])
         effort = vessel.lines * sea.crews.efficiency[v, s] * luck[s, quantile]
         log.effort[v, day, s] = effort
+        month.effective_line_days[s, reef] += log.effort[v, day, s]
         vessel.last_catch_kg += effort * month.kg_per_line_day[s, reef]
     vessel.days_at_sea += 1
     vessel.trip_days_left -= 1

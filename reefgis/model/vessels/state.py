@@ -86,7 +86,11 @@ class Month(NamedTuple):
     open_days: Ints  # [day]: open days in a row from this one
     longest_trip: int  # that fits between this year's closed days
     pace: float  # the share of a usual year's effort that is planned for each day
+    port_stay: Floats  # [vessel]
+    share_at_sea: Floats  # [vessel]
     kg_per_line_day: Floats  # [species, reef of the study]
+    line_days: Floats  # [reef of the study], added to
+    effective_line_days: Floats  # [species, reef of the study], added to
 
 
 class Log(NamedTuple):

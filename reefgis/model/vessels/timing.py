@@ -1,6 +1,7 @@
 """When vessels sail (Little et al. 2008, 4.24-4.27)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,7 @@ def scale_trips(vessels: Vessels, line_days: float, min_port_days: float) -> Flo
 
 
 def month_plan(
-    trip_days: Floats, trips_this_month: Floats, days: int, min_port_days: float
+    trip_days: Floats, trips_this_month: Floats, days: Any, min_port_days: float
 ) -> tuple[Floats, Floats]:
     """Each vessel's fishing days and port stay (4.25 and 4.27)."""
     fishing_days = np.minimum(trip_days * trips_this_month, days)
@@ -65,7 +66,7 @@ def shut_days(rules: SectorRules, year: int) -> Bools:
 def make_calendar(season: Floats, shut: Bools, effort_moved: float) -> Calendar:
     """`shut[day]` covers this year and the next. A month with no effort counts as closed."""
     shut_by_month = np.add.reduceat(shut[:DAYS_IN_YEAR], FIRST_DAY_OF_MONTH[:-1], dtype=int)
-    lost = season @ (shut_by_month / DAYS_IN_MONTH)
+    lost = float(season @ (shut_by_month / DAYS_IN_MONTH))
     idle = np.tile(np.repeat(season == 0, DAYS_IN_MONTH), 2)
     today, closures = np.arange(DAYS_IN_YEAR), np.flatnonzero(np.append(shut | idle, True))
     return Calendar(

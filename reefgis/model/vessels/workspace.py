@@ -22,7 +22,7 @@ class Workspace:
         self.waters = _waters(fleet)
         room = len(fleet.chart.east) + 3 * BLOCK
         pull, own_gain, weight = np.zeros((3, room), np.float32)
-        self.candidates = Candidates(pull, own_gain, weight, np.zeros(room // BLOCK, np.int64))
+        self.candidates = Candidates(pull, own_gain, weight, np.zeros(3, np.int64))
 
     def start_year(
         self, year: int, rules: SectorRules, next_rules: SectorRules, access: Floats
