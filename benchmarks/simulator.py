@@ -139,13 +139,13 @@ def steps(landscape: Landscape) -> Iterator[Figure]:
 
 @kernel(cache=False)
 def multiply_add(values: Packed, rounds: int) -> float:
-    """Eight independent chains, which keep a core's vector units full."""
+    """Seven independent chains: enough to keep a core busy, and few enough for its registers."""
     x = load(values, (0,))
-    a, b, c, d, e, f, g, h = x, x + 1, x + 2, x + 3, x + 4, x + 5, x + 6, x + 7
+    a, b, c, d, e, f, g = x, x + 1, x + 2, x + 3, x + 4, x + 5, x + 6
     for _ in range(rounds):
         a, b, c, d = a * x + x, b * x + x, c * x + x, d * x + x
-        e, f, g, h = e * x + x, f * x + x, g * x + x, h * x + x
-    return total(a + b + c + d + e + f + g + h)
+        e, f, g = e * x + x, f * x + x, g * x + x
+    return total(a + b + c + d + e + f + g)
 
 
 @kernel(cache=False)
@@ -164,7 +164,7 @@ def against_the_machine(landscape: Landscape) -> Iterator[Figure]:
         if matrix is not None
     )
     rounds, halves = 1_000_000, np.full(TILE, 0.5, np.float32)
-    operations_per_s = rounds * 8 * TILE / fastest_s(lambda: multiply_add(halves, rounds))
+    operations_per_s = rounds * 7 * TILE / fastest_s(lambda: multiply_add(halves, rounds))
     arithmetic_s = (MORTALITY_OPERATIONS * cells + moves * months) / operations_per_s
     # Each month a replicate reads and writes its fish once, and reads the movement weights.
     state = aligned_zeros(cells // months // TILE * TILE * BATCH_SIZE)
