@@ -118,7 +118,9 @@ def ticks(low: float, high: float) -> list[float]:
     rough = (high - low) / 5
     power = 10 ** math.floor(math.log10(rough))
     step = next(power * size for size in (1, 2, 5, 10) if power * size >= rough)
-    return [round(n * step, 12) for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
+    # A value that barely passes a mark is not worth another.
+    first, last = math.floor(low / step + 0.05), math.ceil(high / step - 0.05)
+    return [round(n * step, 12) for n in range(first, last + 1)]
 
 
 def tick_text(value: float) -> str:

@@ -89,7 +89,10 @@ def level_chart(comparison: Facts, species: str, measure: Measure) -> Chart:
 
 def change_chart(comparison: Facts, species: str) -> Chart:
     lines = [
-        band_line(measure.title, colour, curve(comparison, species, measure)["change_pct"])
-        for measure, colour in zip(main_measures(comparison), COLOURS)
+        # Where effort stays the same, the catch rate's line lies on the catch's. Dashes show both.
+        band_line(
+            m.title, c, curve(comparison, species, m)["change_pct"], dashed=m.quantity == "cpue"
+        )
+        for m, c in zip(main_measures(comparison), COLOURS)
     ]
     return Chart(f"Change from {comparison['baseline']} (%)", comparison["years"], lines)

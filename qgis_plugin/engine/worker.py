@@ -18,7 +18,7 @@ class Job(Watcher):
     """`work(job)` runs in the background. Then `done(result)` or `failed(problem)` runs in front.
 
     A job with a `topic` is dropped when a newer one has the same topic, since nobody wants the
-    answer to an old question. A job with no `title` shows no progress.
+    answer to an old question. A job with no `title` is one that the planner did not ask for.
     """
 
     def __init__(
@@ -40,8 +40,7 @@ class Job(Watcher):
         self.report: Callable[[str, float], None] = lambda task, share_done: None
 
     def progress(self, task: str, share_done: float) -> None:
-        if self.title:
-            self.report(task, share_done)
+        self.report(task, share_done)
 
     def warning(self, message: str) -> None:
         self.warnings.append(message)
@@ -78,7 +77,7 @@ class Worker(QObject):
         self._start_next()
 
     def drop(self, topic: str) -> None:
-        """Forget the jobs on `topic`. One under way finishes unheard, which keeps the engine warm."""
+        """Forget the jobs on `topic`. One under way finishes unheard, so the engine lives on."""
         if topic:
             self._waiting = [job for job in self._waiting if job.topic != topic]
             if self._running and self._running.topic == topic:
@@ -106,8 +105,7 @@ class Worker(QObject):
     def _start_next(self) -> None:
         if self._running is None and self._waiting:
             job = self._running = self._waiting.pop(0)
-            if job.title:
-                self.progressed.emit(job.title, 0)
+            self.progressed.emit(job.title or "Working", 0)
             self._thread = threading.Thread(target=self._run, args=[job], daemon=True)
             self._thread.start()
         self.busy_changed.emit(any(job and job.title for job in [self._running, *self._waiting]))

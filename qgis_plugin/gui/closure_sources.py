@@ -226,7 +226,7 @@ class FileClosure(Source):
         return not self._path() or not Path(self._path()).exists()
 
     def is_light(self) -> bool:
-        return self._zone_count is not None and self._zone_count <= MOST_PREVIEWED_ZONES
+        return (self._zone_count or 0) <= MOST_PREVIEWED_ZONES
 
     def hand_over(self) -> tuple[list[str], list[str]]:
         if not self._path():

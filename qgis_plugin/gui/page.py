@@ -59,9 +59,7 @@ class ScenarioPage(Page):
         super().enter()
         session = self.session
         self.scenario.fill((_with_state(s), s["name"]) for s in session.proposals())
-        self.scenario.blockSignals(True)
-        self.scenario.set_value(session.scenario)
-        self.scenario.blockSignals(False)
+        self.scenario.select(session.scenario)
         self.chooser.setVisible(bool(session.scenario))
         self.empty.say(
             "" if session.scenario else "No results yet. Evaluate a closure on the Propose tab."

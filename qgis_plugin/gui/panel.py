@@ -57,6 +57,7 @@ class Panel(QgsDockWidget):
             self.sql,
         ]
         self._page: Page | None = None
+        self._wanted_quantity = QUANTITIES[0]
         self._lay_out()
         self._connect()
         self._choose_screen()
@@ -98,7 +99,7 @@ class Panel(QgsDockWidget):
         session.failed.connect(self._failed)
         self.tabs.currentChanged.connect(guard(self._show_page))
         self.species.on_change(lambda: session.show_species(self.species.value()))
-        self.quantity.on_change(guard(self._show_page))
+        self.quantity.on_change(guard(self._quantity_chosen))
         self.menu.engine_wanted.connect(lambda: self._show_engine_page(""))
         project = QgsProject.instance()
         project.cleared.connect(self._project_cleared)
@@ -157,6 +158,7 @@ class Panel(QgsDockWidget):
         self.title.setToolTip(f"<p>{escape(str(session.location))}</p>")
         self.subtitle.setText("  ·  ".join(facts))
         self.species.fill(named(info, "species"))
+        self.species.select(session.species)
         self.map.reload()
 
     def _show_page(self) -> None:
@@ -169,8 +171,13 @@ class Panel(QgsDockWidget):
         quantities = page.quantities()
         self.quantity.fill((quantity.title, quantity) for quantity in quantities)
         self.quantity.setEnabled(bool(quantities))
+        self.quantity.select(self._wanted_quantity)
         self.map.quantity = self.quantity.value() or QUANTITIES[0]
         page.enter()
+
+    def _quantity_chosen(self) -> None:
+        self._wanted_quantity = self.quantity.value()
+        self._show_page()
 
     def _leave_page(self) -> None:
         if self._page:

@@ -27,6 +27,7 @@ class PortsPage(ScenarioPage):
 
     def __init__(self, session: Session, study_map: StudyMap) -> None:
         super().__init__(session, study_map)
+        self._synthetic = False
         self.sector, self.period, self.port = Combo(), Combo(), Combo()
         self.table, self.fleet_table, self.hint = (
             label(rich=True),
@@ -134,7 +135,8 @@ class PortsPage(ScenarioPage):
             ]
             for p in ports
         ]
-        made_up = faint("The fleet is synthetic.") if any(p["synthetic"] for p in ports) else ""
+        self._synthetic = any(port["synthetic"] for port in ports)
+        made_up = faint("The fleet is synthetic.") if self._synthetic else ""
         self.fleet_table.setText(
             table(["Port, vessels", "Days fished", "Travel", "Catch rate"], rows) + made_up
         )
@@ -144,15 +146,17 @@ class PortsPage(ScenarioPage):
 
     def _map_effort(self) -> None:
         self.map.show_results()
-        chosen = {"scenario": self.session.scenario}
+        chosen, note = {"scenario": self.session.scenario}, " (synthetic fleet)" * self._synthetic
         if port := self.port.value():
             chosen["port"] = port
-            name = f"Change in line-days a year from {port}"
+            name = f"Change in line-days a year from {port}{note}"
             layer = self.map.location.layer("port_effort", name, "MultiPolygon", **chosen)
             largest = styles.largest(layer, "line_days_change")
             layer.setRenderer(styles.graded("line_days_change", "shift", largest))
             self.map.overlay("port effort", layer)
-        trips = self.map.location.layer("sample_trips", "Sample trips", "LineString", **chosen)
+        trips = self.map.location.layer(
+            "sample_trips", f"Sample trips{note}", "LineString", **chosen
+        )
         self.map.group.put("trips", trips, styles.thin_lines())
 
 

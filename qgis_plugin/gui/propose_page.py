@@ -155,9 +155,9 @@ class ProposePage(Page):
 
     def _free_name(self) -> str:
         info, stem = self.session.info, self.source.suggested_name()[:90]
-        taken = {item["name"] for item in info["scenarios"] + info["plans"]}
+        taken = {item["name"].lower() for item in info["scenarios"] + info["plans"]}
         names = (stem if number == 1 else f"{stem} {number}" for number in count(1))
-        return next(name for name in names if name not in taken)
+        return next(name for name in names if name.lower() not in taken)
 
     def _changed(self) -> None:
         self._asked_for = None
@@ -178,14 +178,18 @@ class ProposePage(Page):
         self.name.setPlaceholderText(self._free_name())
         if self.source.is_empty() and (self.source is not self.none or not self.levers.settings()):
             self._show_instead("")
-        elif not self.source.is_light() or self.levers.needs_replicates():
-            self._show_instead("This is too much work for a live preview. Press Evaluate.")
+        elif not self.source.is_light():
+            self._show_instead("There is no live preview of so many zones.")
+        elif self.levers.needs_replicates():
+            self._show_instead("There is no live preview vessel by vessel.")
         else:
             try:
                 files, flags = self._proposal()
             except Problem as problem:
                 self._show_instead(str(problem))
                 return
+            if self.preview is None:
+                self.card.say("Working…")
             self.session.ask(
                 "",
                 lambda call: call("preview", *files, flags=flags),

@@ -13,11 +13,12 @@ from ..maps import years
 from ..maps.layout import make_layout
 from ..maps.study_map import StudyMap
 from ..session import Call, Facts, Session
+from ..wording import counted
 from .chart_view import ChartView
 from .page import ScenarioPage
 from .study_menu import StudyMenu
 from .tables import changes_table, objectives_table
-from .text_dialog import sections_html
+from .text_dialog import sections_html, show_sections
 from .widgets import Banner, Combo, button, column, confirmed, label, menu_button, row
 
 FULL_REPLICATES = 100
@@ -38,19 +39,19 @@ class ResultsPage(ScenarioPage):
             f"Show uncertainty ({FULL_REPLICATES} replicates)",
             guard(lambda: self.run(FULL_REPLICATES)),
         )
-        self.warnings = Banner("warning")
-        self.measure, self.chart = Combo(), ChartView()
+        self.warnings = Banner("warning", button("Read", guard(self._show_warnings)))
+        self.measure, self.chart = Combo(), ChartView(12)
         self.measure.on_change(guard(self._draw_chart))
         self.objectives, self.story = label(rich=True), label(rich=True)
         self.play_button = button(PLAY, guard(self.toggle_years), "mTemporalNavigationAnimated.svg")
         content = column(
             self.headline,
+            self.warnings,
+            self.measure,
+            self.chart,
             self.table,
             self.certainty,
             self.add_ranges,
-            self.measure,
-            self.chart,
-            self.warnings,
             self.objectives,
             self.story,
         )
@@ -98,14 +99,13 @@ class ResultsPage(ScenarioPage):
             [("Chart: the main changes", None), *((f"Chart: {m.title}", m) for m in measures)]
         )
         self._draw_chart()
-        self.warnings.say("\n\n".join(comparison["warnings"]))
+        count = len(comparison["warnings"])
+        self.warnings.say(f"These results come with {counted(count, 'warning')}." if count else "")
         objectives = objectives_table(comparison, species)
         self.objectives.setText(f"<p style='margin: 0'><b>Objectives</b></p>{objectives}")
         self.objectives.setVisible(bool(objectives))
         told = {s["title"]: s["points"] for s in comparison["sections"]}
-        self.story.setText(
-            sections_html({k: v for k, v in told.items() if k not in ("Warnings", "Objectives")})
-        )
+        self.story.setText(sections_html({k: v for k, v in told.items() if k != "Objectives"}))
 
     def toggle_years(self) -> None:
         if self._playing:
@@ -168,6 +168,12 @@ class ResultsPage(ScenarioPage):
         taken = set(self.session.info["plan_ids"])
         if given and new_name != name:
             self.session.change("Renaming", rename, new_name)
+
+    def _show_warnings(self) -> None:
+        assert self.session.comparison
+        show_sections(
+            self, self.session.scenario, {"Warnings": self.session.comparison["warnings"]}
+        )
 
     def _copy(self) -> None:
         if self.session.comparison:

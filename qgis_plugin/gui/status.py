@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import Qgis, QgsMessageLog
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QProgressBar, QToolButton, QWidget
 
 from ..errors import Cancelled, Problem
@@ -11,11 +12,13 @@ from .text_dialog import show_sections
 from .widgets import Banner, boxed, button, column, label, row
 
 LONGEST_MESSAGE = 420
+PATIENCE_MS = 1500
 
 
 class Status(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
+        self._worker = session.worker
         self._full_text: list[str] = []
         self.task = label()
         self.bar = QProgressBar()
@@ -26,6 +29,9 @@ class Status(QWidget):
         progress.setStretch(0, 1)
         self.progress = boxed(progress)
         self.progress.hide()
+        self._patience = QTimer(self)
+        self._patience.setSingleShot(True)
+        self._patience.timeout.connect(self.progress.show)
         self.banners = {kind: self._banner(kind) for kind in ("error", "warning", "note")}
         layout = column(*self.banners.values(), self.progress)
         layout.setContentsMargins(8, 0, 8, 6)
@@ -70,7 +76,12 @@ class Status(QWidget):
         self.bar.setValue(int(1000 * share_done))
 
     def _busy_changed(self, busy: bool) -> None:
-        self.progress.setVisible(busy)
+        """Work that was not asked for shows its progress only if it turns out slow."""
+        if busy or self._worker.idle:
+            self._patience.stop()
+            self.progress.setVisible(busy)
+        else:
+            self._patience.start(PATIENCE_MS)
 
     def _warned(self, warnings: list[str]) -> None:
         warnings = list(dict.fromkeys(warnings))

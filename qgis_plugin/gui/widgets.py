@@ -58,6 +58,7 @@ def label(text: str = "", role: str = "", rich: bool = False) -> QLabel:
         Qt.TextInteractionFlag.TextSelectableByMouse | Qt.TextInteractionFlag.LinksAccessibleByMouse
     )
     widget.setWordWrap(True)
+    widget.setIndent(0)
     widget.setMinimumWidth(40)  # or one long word, such as a path, would widen the dock
     return widget
 
@@ -91,7 +92,12 @@ class Combo(QComboBox):
         self.clear()
         self._values = [value for _, value in items]
         self.addItems([text for text, _ in items])
-        self.set_value(chosen)
+        self.select(chosen)
+
+    def select(self, value: Any) -> None:
+        """Choose a value without a signal."""
+        self.blockSignals(True)
+        self.set_value(value)
         self.blockSignals(False)
 
     def value(self) -> Any:

@@ -204,7 +204,7 @@ def _table(layout: QgsPrintLayout, comparison: Facts, species: str, top: float) 
                 for row, text in zip(pair, ranges)
             )
             lines.append([measure.title, *cells])
-    table = QgsLayoutItemManualTable(layout)
+    table = QgsLayoutItemManualTable.create(layout)
     layout.addMultiFrame(table)
     table.setTableContents(
         [[_cell(text, r, c) for c, text in enumerate(line)] for r, line in enumerate(lines)]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from qgis.core import QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QTimer
 
 from ..locations import Location
 from ..session import Facts, Session
@@ -41,18 +42,18 @@ class StudyMap:
         info = self.session.info
         marked = info["synthetic"] and "synthetic" not in info["title"].lower()
         self.group.title = info["title"] + (" (synthetic data)" if marked else "")
-        reefs = self.location.layer("reefs", "Reefs")
         if not QgsProject.instance().crs().isValid():
-            QgsProject.instance().setCrs(reefs.crs())
-        self.zoom_to(reefs)
+            QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+        self.reload()
+        # Later, because QGIS zooms to everything when a project gets its first layers.
+        QTimer.singleShot(0, self.session.guard(self._zoom_to_reefs))
 
     def reload(self) -> None:
         """The study has changed, perhaps in its reefs, land or ports."""
         self._outlines = {}
-        self._show_if_any("land", "Land", "MultiPolygon", styles.land())
-        if ports := self._show_if_any("ports", "Ports", "Point", styles.ports()):
-            styles.add_labels(ports, '"name"')
-        self._show_if_any("reefs", "Reefs", "MultiPolygon", styles.plain_reefs())
+        self._show_table("reefs", "MultiPolygon", styles.dress_reefs)
+        self._show_table("land", "MultiPolygon", styles.dress_land)
+        self._show_table("ports", "Point", styles.dress_ports)
 
     def clear(self) -> None:
         self.group.clear()
@@ -116,11 +117,12 @@ class StudyMap:
         layers = self.group.layers("results")
         return next((x for x in layers if x.customProperty(COLUMN) == self.quantity.column), None)
 
-    def zoom_to(self, layer: QgsVectorLayer, margin: float = 1.12) -> None:
-        extent = self.canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-        extent.scale(margin)
-        self.canvas.setExtent(extent)
-        self.canvas.refresh()
+    def _zoom_to_reefs(self) -> None:
+        if reefs := self.group.layer("reefs"):
+            extent = self.canvas.mapSettings().layerExtentToOutputExtent(reefs, reefs.extent())
+            extent.scale(1.08)
+            self.canvas.setExtent(extent)
+            self.canvas.refresh()
 
     def _tick_quantity(self) -> None:
         subgroup, chosen = self.group.node("results"), self.result_layer()
@@ -171,8 +173,13 @@ class StudyMap:
             layer.setCustomProperty("reefgis/filter", key)
             self.group.put(role, layer, look)
 
-    def _show_if_any(self, table: str, name: str, shape: str, look: Any) -> QgsVectorLayer | None:
-        if (shown := self.group.layer(table)) and shown.isEditable():
-            return None
-        layer = self.location.layer(table, name, shape)
-        return self.group.put(table, layer, look) if layer.featureCount() else None
+    def _show_table(self, table: str, shape: str, dress: Callable[[QgsVectorLayer], None]) -> None:
+        """One of the study's own tables, unless it is empty."""
+        if (shown := self.group.layer(table)) is None:
+            layer = self.location.layer(table, table.capitalize(), shape)
+            if layer.featureCount():
+                dress(layer)
+                self.group.put(table, layer, None)
+        elif not shown.isEditable():
+            shown.reload()
+            shown.triggerRepaint()

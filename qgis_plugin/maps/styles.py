@@ -21,6 +21,7 @@ from qgis.core import (
     QgsRendererRange,
     QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
@@ -63,8 +64,8 @@ def reef_symbol(colour: str) -> QgsSymbol:
     return symbol
 
 
-def port_symbol(colour: str) -> QgsSymbol:
-    look = {"name": "square", "size": "3.2", "color": colour, "outline_color": PROPOSED}
+def port_symbol(colour: str, size_mm: float = 4.5) -> QgsSymbol:
+    look = {"name": "diamond", "size": str(size_mm), "color": colour, "outline_color": PROPOSED}
     return QgsMarkerSymbol.createSimple({**look, "outline_width": "0.3"})
 
 
@@ -140,8 +141,14 @@ def _round_down(value: float) -> float:
     return power * (5 if value >= 5 * power else 1)
 
 
-def plain_reefs() -> QgsFeatureRenderer:
-    return QgsSingleSymbolRenderer(reef_symbol("#eceff1"))
+def dress_reefs(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(reef_symbol("#eceff1")))
+    # As obstacles to labels, reefs push the ports' names to the land side.
+    settings = QgsPalLayerSettings()
+    settings.drawLabels = False
+    settings.obstacleSettings().setIsObstacle(True)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
 
 
 def highlighted_reefs() -> QgsFeatureRenderer:
@@ -151,8 +158,8 @@ def highlighted_reefs() -> QgsFeatureRenderer:
     return QgsSingleSymbolRenderer(symbol)
 
 
-def land() -> QgsFeatureRenderer:
-    return _filled("#efeadd", "#c9c2ae", 0.15)
+def dress_land(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(_filled("#efeadd", "#c9c2ae", 0.15))
 
 
 def standing_zones() -> QgsFeatureRenderer:
@@ -160,7 +167,11 @@ def standing_zones() -> QgsFeatureRenderer:
 
 
 def proposed_zones() -> QgsFeatureRenderer:
-    return _filled("0,0,0,0", PROPOSED, 0.4)
+    renderer = _filled("0,0,0,0", PROPOSED, 0.4)
+    width = QgsProperty.fromExpression("scale_linear(@map_scale, 2e6, 7e6, 0.4, 0.15)")
+    outline = renderer.symbol().symbolLayer(0)
+    outline.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyStrokeWidth, width)
+    return renderer
 
 
 def sketch() -> QgsFeatureRenderer:
@@ -172,8 +183,9 @@ def sketch() -> QgsFeatureRenderer:
     return renderer
 
 
-def ports() -> QgsFeatureRenderer:
-    return QgsSingleSymbolRenderer(port_symbol("white"))
+def dress_ports(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(port_symbol(PROPOSED, 2.2)))
+    add_labels(layer, '"name"')
 
 
 def thin_lines() -> QgsFeatureRenderer:

@@ -5,6 +5,7 @@ The tests, the benchmark and the guide's screenshots all go through here.
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -14,6 +15,8 @@ from reefgis.study.plugin import write_plugin_zip
 
 HERE = Path(__file__).resolve().parent
 QGIS = shutil.which("qgis")
+VIRTUAL_SCREEN = ["xvfb-run", "-a", "-s", "-screen 0 1440x960x24"]
+HAS_QGIS = bool(QGIS and shutil.which(VIRTUAL_SCREEN[0]))
 ENGINE = shutil.which("reefgis", path=sysconfig.get_path("scripts")) or sys.executable
 
 
@@ -36,17 +39,23 @@ def run_in_qgis(script, home, timeout_s=900, **variables):
 
     Returns the finished process, whose exit code is what `main` returned.
     """
-    home.mkdir(exist_ok=True)
+    home.mkdir(mode=0o700, exist_ok=True)
     write_plugin_zip(home / "plugin.zip")
     variables = {"REEFGIS_ENGINE": ENGINE, "TEST_HOME": home, "TEST_SCRIPT": script, **variables}
     start = HERE / "in_qgis" / "start.py"
-    return subprocess.run(
-        [QGIS, "--nologo", "--noversioncheck", "--code", start],
-        env=environment(home, TEST_FOLDER=start.parent, **variables),
+    qgis = subprocess.Popen(
+        [*VIRTUAL_SCREEN, QGIS, "--nologo", "--noversioncheck", "--code", start],
+        env=environment(home, TEST_FOLDER=start.parent, QT_QPA_PLATFORM="xcb", **variables),
         cwd=home,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         encoding="utf-8",
         errors="replace",
-        timeout=timeout_s,
+        start_new_session=True,
     )
+    try:
+        output, _ = qgis.communicate(timeout=timeout_s)
+    except subprocess.TimeoutExpired:
+        os.killpg(qgis.pid, signal.SIGKILL)
+        output = f"{qgis.communicate()[0]}\nQGIS was stopped after {timeout_s} s."
+    return subprocess.CompletedProcess(qgis.args, qgis.returncode, output)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsClassificationPrettyBreaks,
     QgsCoordinateReferenceSystem,
     QgsGraduatedSymbolRenderer,
     QgsProcessing,
@@ -86,6 +87,7 @@ class CompanionMethod(EngineAlgorithm):
                 renderer = QgsGraduatedSymbolRenderer(column)
                 renderer.setSourceSymbol(layer.renderer().symbol().clone())
                 renderer.setSourceColorRamp(QgsStyle.defaultStyle().colorRamp("Blues"))
+                renderer.setClassificationMethod(QgsClassificationPrettyBreaks())
                 renderer.updateClasses(layer, 5)
                 layer.setRenderer(renderer)
                 call.context.temporaryLayerStore().addMapLayer(layer)

@@ -6,8 +6,9 @@ import time
 import traceback
 from pathlib import Path
 
+import pytest
 import qgis.utils
-from qgis.core import QgsPointXY
+from qgis.core import Qgis, QgsApplication, QgsPointXY, QgsSettings
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QAbstractButton, QApplication
@@ -16,8 +17,10 @@ from qgis.utils import iface
 PLUGIN = "reefgis_qgis"
 HOME = Path(os.environ["TEST_HOME"])
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+_watchdog = QTimer()
+logged = []
 python_errors = []
-"""What would have opened QGIS's "Python error" dialog."""
+"""What would have opened QGIS's "Python error" dialog, or was logged as unforeseen."""
 
 
 def install_plugin():
@@ -27,13 +30,35 @@ def install_plugin():
         python_errors.append("".join(traceback.format_exception(*error[:3])))
         print(python_errors[-1], file=sys.stderr)
 
+    def record_unforeseen(text, tag, level):
+        logged.append(text)
+        if tag == "reefgis" and level == Qgis.MessageLevel.Critical:
+            python_errors.append(text)
+            print(text, file=sys.stderr)
+
+    QgsApplication.messageLog().messageReceived.connect(record_unforeseen)
     sys.excepthook = qgis.utils.showException = record
+    QgsSettings().setValue("projections/promptWhenMultipleTransformsExist", False)
+    _watchdog.timeout.connect(_close_forgotten_dialog)
+    _watchdog.start(5000)
     iface.mainWindow().resize(1400, 900)
     iface.newProject()
     pyplugin_installer.instance().installFromZipFile(str(HOME / "plugin.zip"))
     iface.messageBar().clearWidgets()
     assert PLUGIN in qgis.utils.plugins, python_errors
     pause(0.1)
+
+
+def _close_forgotten_dialog():
+    """A question that nobody answers would hold everything up."""
+    asking = QApplication.activeModalWidget()
+    if asking is None or asking.windowModality() == Qt.WindowModality.WindowModal:
+        return
+    if asking.property("seen"):
+        python_errors.append(f"Unexpected dialog: {type(asking).__name__} {asking.windowTitle()}")
+        print(python_errors[-1], file=sys.stderr)
+        asking.close()
+    asking.setProperty("seen", True)
 
 
 def unload_plugin():
@@ -174,3 +199,76 @@ def ask(command, *values, flags=()):
 
 def sql(query):
     return ask("sql", query)
+
+
+CLOSURE = ((0.30, 0.62), (0.33, 0.95), (0.55, 0.85), (0.50, 0.55))
+"""A closure over some of the demo's reefs, for `among_reefs`."""
+
+
+def evaluate(name):
+    panel().propose.name.setText(name)
+    press("Evaluate and save")
+    settle()
+    assert not message("error")
+
+
+def evaluate_drawing(name):
+    turn_to(panel().propose)
+    draw(among_reefs(*CLOSURE))
+    evaluate(name)
+
+
+def values(layer, column, key="reef_id"):
+    """A column of a layer by reef, with None for an empty value."""
+    found = {feature[key]: feature[column] for feature in layer.getFeatures()}
+    return {k: v if isinstance(v, (int, float, str)) else None for k, v in found.items()}
+
+
+def shown_layers():
+    pause(0.02)
+    return [layer.name() for layer in iface.mapCanvas().layers()]
+
+
+def engine_process_id():
+    return panel().session.worker.server._child._process.pid
+
+
+def is_running(process_id):
+    try:
+        os.kill(process_id, 0)
+    except ProcessLookupError:
+        return False
+    return True
+
+
+def layer_agrees_with_sql(
+    layer, scenario, species, column="spawning_change_pct", view="reef_changes"
+):
+    """Checks the features, their count and a selection of them."""
+    text = "'" + scenario.replace("'", "''") + "'"
+    where = f"FROM {view} WHERE scenario = {text} AND species = '{species}'"
+    expected = {row["reef_id"]: row[column] for row in sql(f"SELECT reef_id, {column} {where}")}
+    assert len(expected) == layer.featureCount() == panel().session.info["reefs"]
+    assert values(layer, column) == pytest.approx(expected)
+    assert all(feature.hasGeometry() for feature in layer.getFeatures())
+    layer.selectByExpression("closed_share > 0.5")
+    closed = {row["reef_id"] for row in sql(f"SELECT reef_id {where} AND closed_share > 0.5")}
+    assert closed
+    assert {feature["reef_id"] for feature in layer.selectedFeatures()} == closed
+    layer.removeSelection()
+
+
+def ask_every_question():
+    page, questions = panel().sql, module("questions")
+    chosen = {"scenario": panel().session.scenario, "species": panel().session.species}
+    for index, (title, query) in enumerate(questions.QUESTIONS.items()):
+        page.question.setCurrentIndex(index)
+        page.editor.setPlainText(query)
+        press("Ask")
+        settle()
+        assert not message("error")
+        rows = sql(questions.filled_in(query, chosen))
+        (layer,) = [x for x in panel().map.group.layers("answer") if x.name().startswith(title)]
+        assert layer.featureCount() == len(rows)
+        assert layer.isSpatial() == ("reef_id" in rows[0])
+        assert next(layer.getFeatures()).attributes() == pytest.approx(list(rows[0].values()))

@@ -1,0 +1,91 @@
+"""Runs the checks in `in_qgis` inside the real QGIS, on the installed zip and the real engine."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import reefgis
+from reefgis.cli.app import _command as root_command
+from reefgis.resources import bundled
+from reefgis.settings.scenario import Levers, OneSectorLevers
+from reefgis.study.plugin import install_plugin
+from tests.needs import need
+from tests.plugin.launching import HAS_QGIS, HERE, QGIS, environment, run_in_qgis
+from tests.postgis_server import programs_folder
+
+PROPOSAL = bundled("sample_data") / "demo" / "proposal.shp"
+
+
+@pytest.fixture(autouse=True)
+def qgis():
+    need(HAS_QGIS, "QGIS, xvfb-run and python3-pytest are not installed")
+
+
+def check_in_qgis(home, *arguments, **variables):
+    """Set IN_QGIS to pass on more of pytest's arguments, such as "-k preview"."""
+    arguments = json.dumps([*arguments, *os.environ.get("IN_QGIS", "").split()])
+    done = run_in_qgis(
+        HERE / "in_qgis" / "run_checks.py", home, TEST_ARGUMENTS=arguments, **variables
+    )
+    print(done.stdout)
+    assert done.returncode == 0
+
+
+def test_the_plugin(tmp_path, demo_original, request):
+    server = {}
+    if programs_folder() or os.environ.get("CI"):
+        server = request.getfixturevalue("postgis_server").environment()
+    check_in_qgis(
+        tmp_path / "José's récifs 珊瑚",
+        "--ignore-glob=*check_installing.py",
+        TEST_DEMO=demo_original,
+        TEST_DATA=PROPOSAL.parent,
+        TEST_POSTGIS=json.dumps(server),
+        TEST_FLAGS=json.dumps(dict(flags_by_command(root_command()))),
+        TEST_LEVERS=json.dumps(lever_names()),
+    )
+
+
+@pytest.mark.slow
+def test_one_button_installs_the_engine(tmp_path):
+    check_in_qgis(tmp_path / "José's récifs", "-k", "check_installing", REEFGIS_ENGINE="")
+
+
+def test_qgis_process_evaluates_with_the_engine_that_installed_the_plugin(
+    tmp_path, demo_path, monkeypatch
+):
+    variables = environment(tmp_path)
+    variables.pop("REEFGIS_ENGINE", None)
+    monkeypatch.setenv("QGIS_CUSTOM_CONFIG_PATH", variables["QGIS_CUSTOM_CONFIG_PATH"])
+    install_plugin()
+    # Debian 12's wrapper passes an option that its QGIS rejects.
+    program = next(
+        p for n in ("qgis_process.bin", "qgis_process") if (p := Path(QGIS).with_name(n)).exists()
+    )
+    values = [f"STUDY={demo_path}", f"CLOSURES={PROPOSAL}", "NAME=from a script"]
+    done = subprocess.run(
+        [program, "--json", "run", "reefgis:evaluate", "--", *values],
+        env=variables,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=600,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    results = json.loads(done.stdout[done.stdout.index("{") :])["results"]
+    with reefgis.Study(demo_path) as study:
+        assert results["SUMMARY"] == study.compare("from a script").text()
+
+
+def flags_by_command(group, words=()):
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from flags_by_command(command, (*words, name))
+        else:
+            yield " ".join((*words, name)), [flag for p in command.params for flag in p.opts]
+
+
+def lever_names():
+    return sorted({*Levers.model_fields, *OneSectorLevers.model_fields} - {"sectors", "species"})
