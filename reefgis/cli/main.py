@@ -1,5 +1,7 @@
 """The `reefgis` program."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -13,6 +15,9 @@ app.command(hidden=True)(serve)
 
 
 def main() -> None:
+    # At its usual settings the garbage collector takes a third of a quick command's time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Names may be in any script, and Windows would pipe them in a legacy code page.
