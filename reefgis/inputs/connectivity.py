@@ -70,8 +70,8 @@ def read_connectivity(
         links = _long(table, options, settings, ids)
         labels = [*links[SOURCE].unique(), *links[DESTINATION].unique()]
     else:
-        labels, columns = _axes(table, ids)
-        links = _square(table, labels, columns, options)
+        rows, columns = _axes(table, ids)
+        links, labels = _square(table, rows, columns, options), rows + columns
     links = _between_known_reefs(links, labels, ids, table)
     unreached = len(reef_ids) - links[DESTINATION].nunique()
     if unreached:
@@ -177,4 +177,4 @@ def _between_known_reefs(
     if to_itself.any():
         message = "left out each reef's link to itself, since the setting self_seeding covers that"
         table.notes.append(Note("dropped", f"{table.source}: {message}."))
-    return links[~to_itself]
+    return links[~to_itself].sort_values([SOURCE, DESTINATION], ignore_index=True)

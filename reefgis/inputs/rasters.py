@@ -20,10 +20,10 @@ from reefgis.inputs import limits
 from reefgis.inputs.coordinates import WGS84, coordinate_system
 from reefgis.inputs.notes import Note, counted
 from reefgis.inputs.options import FileOptions
+from reefgis.inputs.sheets import TIFF_SIGNATURES
 from reefgis.inputs.vectors import Layer
 from reefgis.settings.base import Number
 
-_TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _CELLS_AT_ONCE = 10_000_000
 
 
@@ -34,7 +34,7 @@ class RasterOptions(FileOptions):
     min_value: Number | None = None
     max_value: Number | None = None
     cover_shares: bool = False
-    """Each cell holds the share of it that is habitat. Only the quota can use this."""
+    """Each cell holds the share of it that is habitat."""
 
     @field_validator("values", mode="before")
     @classmethod
@@ -63,13 +63,15 @@ class Grid(NamedTuple):
 
 def is_raster(path: str | Path) -> bool:
     found = limits.local_path(path)
-    return found.is_file() and limits.read_bytes(found, 4) in _TIFF_SIGNATURES
+    return found.is_file() and limits.read_bytes(found, 4) in TIFF_SIGNATURES
 
 
 def raster_patches(path: str | Path, options: RasterOptions) -> Layer:
     """One feature for each patch of habitat cells."""
     from reefgis.geo.habitat import reefs_from_grid
 
+    if options.cover_shares:
+        raise InputError("Shares of cover make no outline. Give min_value, such as 0.5, instead.")
     grid = read_grid(path, options)
     is_habitat = grid.habitat == 1
     corners = int(np.diff(np.diff(is_habitat, axis=0), axis=1).sum())

@@ -20,6 +20,7 @@ from reefgis.inputs.text import decode, tidy
 
 Row = tuple[int, list[str]]  # the row's number as an editor shows it, and its cells
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _DELIMITERS = "\t;|,"
 
 
@@ -36,6 +37,8 @@ def read_sheet(path: str | Path, name: str | None = None, encoding: str | None =
     data = limits.read_bytes(file)
     if data.startswith((_ZIP, _OLD_EXCEL)):
         return _chosen(_workbook(file, data), name, path)
+    if data.startswith(TIFF_SIGNATURES):
+        raise InputError(f"{path} is a raster, which can only give reefs or their habitat.")
     text, notes = decode(data, path, encoding)
     limits.refuse_past(limits.MAX_TABLE_ROWS, text.count("\n"), "rows", path, "Sum them first.")
     text = tidy(text)

@@ -207,7 +207,7 @@ def _check_geopackage(file: Path, source: str) -> None:
     try:
         with closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True)) as connection:
             tables = dict(connection.execute("SELECT name, lower(sql) FROM sqlite_master"))
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeError) as error:
         raise InputError(f"{source} cannot be read: {error}. Copy or save it again.") from None
     if "gpkg_contents" not in tables:
         raise InputError(f"{source} is not a GeoPackage. Export the layer from QGIS as one.")

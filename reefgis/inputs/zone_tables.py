@@ -98,7 +98,7 @@ def _marxan_solution(table: Table, planning_units: Path | None) -> Layer:
     ids = ReefIds(units.cells[key])
     found = table.mapped(column, ids.find)
     table.refuse(pd.isna(found), column, f"{path} has no such {key}")
-    table.notes.append(Note("assumed", f"{table.source} was joined to {path} on {key}."))
+    table.notes.append(Note("assumed", f"{table.source} was joined to {path.name} on {key}."))
     chosen = units.subset(units.cells[key].isin(found[selected]).to_numpy())
     chosen.cells = pd.DataFrame({"name": "Planning unit " + chosen.cells[key]})
     chosen.notes[:0] = table.notes

@@ -19,6 +19,9 @@ _ALLOWS_FISHING = re.compile(
     re.IGNORECASE,
 )
 _NO_TAKE = re.compile(r"no[ -]?take|national park|sanctuary|preservation|^I[ABI]?$", re.IGNORECASE)
+_ONLY_A_TYPE = re.compile(
+    r"(no[ -]?take|closed|green|core|sanctuary)( zone| area)?|zona inti", re.I
+)
 _MAX_TYPES = 50
 
 
@@ -66,5 +69,5 @@ def _holds_types(table: Table, column: str, values: list[str]) -> bool:
     says_fished = any(len(value) < 60 and _ALLOWS_FISHING.search(value) for value in values)
     if _MAY_NAME_A_TYPE.search(name):
         is_label = all(re.fullmatch(r"(\w+ )?(\d+|[A-Za-z])", value) for value in values)
-        return says_fished or (repeats and not is_label)
+        return says_fished or any(map(_ONLY_A_TYPE.fullmatch, values)) or (repeats and not is_label)
     return says_fished and (repeats or name == "name")

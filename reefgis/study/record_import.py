@@ -3,11 +3,12 @@
 from pathlib import Path
 
 import pandas as pd
-from sqlalchemy import Table, delete
+from sqlalchemy import Table, delete, select
 
 from reefgis.db import schema
 from reefgis.db.transaction import Transaction
 from reefgis.errors import InputError, listed
+from reefgis.events import warn
 from reefgis.inputs.notes import Note, counted
 from reefgis.inputs.periods import WHOLE_YEAR
 from reefgis.inputs.record_areas import CELL
@@ -31,6 +32,9 @@ def import_catch(tx: Transaction, path: Path, options: RecordOptions) -> Importe
         _delete(tx, schema.catch_records, sector=sector, species=species)
     _delete_effort(tx, records.effort)
     store_records(tx, records)
+    recorded = set(tx.execute(select(schema.catch_records.c.species).distinct()).scalars())
+    if lacking := [name for name in settings.species if name not in recorded]:
+        warn(f"The study cannot run until it has catch of {listed(lacking)} too, or drops that.")
     return Imported(len(catch), _summary(records), records.notes + notes, topic=catch_topic(catch))
 
 

@@ -53,6 +53,11 @@ def test_mixed_types_are_listed_and_each_choice_works(read, write_layer, box, co
     assert inspect_file(path, FileOptions())["type_column"] == column
 
 
+def test_a_bare_type_beside_unfamiliar_ones_is_asked_about(read, write_layer, box):
+    path = write_layer([box] * 2, zone=["Green zone", "Yellow zone"])
+    assert asked(read, path).choices == ["zone = 'Green zone'", "zone = 'Yellow zone'"]
+
+
 def test_zones_that_differ_only_in_name_need_no_choice(read, write_layer, box):
     names = {"id": [1, 2, 3, 4], "name": [*"abcd"], "zone": [*"AABB"], "type": ["No-take"] * 4}
     assert len(read(write_layer([box] * 4, **names)).zones) == 4

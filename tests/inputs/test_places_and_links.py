@@ -65,6 +65,7 @@ def links(write, reefs, settings):
     ("text", "direction"),
     [
         (",001,002\n001,9,0.5\n002,0,9\n", "rows-to-columns"),
+        ("id,1,2\n001,0,0.5\n002,0,0\n", "rows-to-columns"),
         ("id,2,1\n1,0,0\n2,0,0.5\n", "columns-to-rows"),
         ('"001" "002"\n"001" 0 0.5\n"002" 0 0\n', "rows-to-columns"),
         (
