@@ -6,10 +6,12 @@ import traceback
 
 import pytest
 
+import reefgis
 from reefgis.cli.app import run_command
 from reefgis.db.database import Database
 from reefgis.errors import InputError
 from tests.db.samples import AWKWARD_NAME, add_run, contents, make_study, rows, value
+from tests.helpers import PROPOSAL
 from tests.needs import ROOT
 from tests.postgis_server import free_port
 
@@ -126,3 +128,16 @@ def test_a_role_with_only_an_empty_schema_can_make_a_study_in_it(postgis_server)
     assert "may not do this" in refusal(postgis_server.url("not_given", "guest"))
     with pytest.raises(InputError, match="not a reefgis study"):
         Database.open(postgis_server.url("used"))
+
+
+def test_an_analyst_can_describe_and_compare_even_after_an_edit(postgis_server, demo):
+    demo.evaluate(PROPOSAL, "proposal")
+    demo.copy(postgis_server.url("viewed"))
+    with postgis_server.connect("postgres") as administrator:
+        administrator.execute(f"CREATE ROLE viewer LOGIN PASSWORD '{postgis_server.password}'")
+    with postgis_server.connect() as owner:
+        owner.execute(documented_sql("A read-only analyst", gbr="viewed", analyst="viewer"))
+        with reefgis.Study(postgis_server.url("viewed", "viewer")) as study:
+            assert study.compare("proposal").text() == demo.compare("proposal").text()
+            owner.execute("UPDATE viewed.zones SET weight = 0.5")
+            assert all(scenario["stale"] for scenario in study.info()["scenarios"])

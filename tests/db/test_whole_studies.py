@@ -20,9 +20,9 @@ from reefgis.study import cache
 from tests.db.gis_tools import validate
 from tests.db.make_first_format import ARCHIVE, QUERY
 from tests.db.samples import AWKWARD_NAME, contents, rows, value
+from tests.helpers import PROPOSAL
 from tests.needs import ROOT
 
-PROPOSAL = ROOT / "sample_data" / "demo" / "proposal.shp"
 SQL_PAGE = (ROOT / "docs" / "sql.md").read_text(encoding="utf-8")
 
 
