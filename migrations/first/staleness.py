@@ -60,6 +60,8 @@ def consequences(table: str, plan_ids: str, schema: str = "") -> list[str]:
         statements.append(f"{forget} AND plan_id IN ({users})")
     if table in ("reefs", "land", "connectivity"):
         statements += [f"DELETE FROM {schema}reef_links", f"DELETE FROM {schema}reef_strengths"]
+    if table == "connectivity":
+        statements.append(f"DELETE FROM {schema}study WHERE key = 'connectivity_digest'")
     return statements
 
 
@@ -79,7 +81,7 @@ def postgis_triggers(table: str) -> list[str]:
     # The editor's search path is unknown, so the function finds `runs` beside its own table.
     using = " USING OLD.plan_id, NEW.plan_id" if table in OF_ONE_PLAN else ""
     body = " ".join(
-        f"EXECUTE format('{update}', TG_TABLE_SCHEMA){using};"
+        f"EXECUTE format($sql${update}$sql$, TG_TABLE_SCHEMA){using};"
         for update in consequences(table, "$1, $2", schema="%%1$I.")
     )
     if table not in OF_ONE_PLAN:
@@ -90,7 +92,7 @@ def postgis_triggers(table: str) -> list[str]:
             {body}"""
     statements = [
         f"CREATE FUNCTION stale_after_{table}() RETURNS trigger LANGUAGE plpgsql"
-        f" AS $$ BEGIN {body} RETURN NULL; END $$"
+        f" AS $body$ BEGIN {body} RETURN NULL; END $body$"
     ]
     for event in events(table):
         if event == "UPDATE":

@@ -1,9 +1,11 @@
 """Names for the arrays that pass between the modules of this package."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -15,3 +17,14 @@ Shapes = NDArray[Any]
 def as_shapes(shapes: Any) -> Shapes:
     """Any sequence of geometries as a fresh one-dimensional array."""
     return np.fromiter(shapes, dtype=object, count=len(shapes))
+
+
+def sparse_to_arrays(matrix: csr_array) -> dict[str, Any]:
+    return {part: getattr(matrix, part) for part in ("data", "indices", "indptr", "shape")}
+
+
+def sparse_from_arrays(arrays: Mapping[str, Any]) -> csr_array:
+    parts = arrays["data"], arrays["indices"], arrays["indptr"]
+    matrix = csr_array(parts, tuple(arrays["shape"]))
+    matrix.check_format()  # its indices are trusted from here on, and may be a stranger's
+    return matrix

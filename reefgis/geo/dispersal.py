@@ -11,9 +11,9 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
-from reefgis.geo.arrays import Floats, Ints
+from reefgis.geo.arrays import Floats, Ints, sparse_from_arrays, sparse_to_arrays
 from reefgis.geo.blocks import BlockMatrix
 from reefgis.geo.decay import decay_matrix
 from reefgis.geo.distances import Distances
@@ -68,6 +68,17 @@ class ImportedLarvae:
     def apply(self, x: Lanes, year: int | None = None) -> Lanes:
         matrix = self.usual if year is None else self.by_year.get(year, self.usual)
         return (matrix @ x * self._row_scale()[:, None]).astype(np.float32)
+
+    def to_arrays(self) -> dict[str, Any]:
+        stacked = vstack([self.usual, *self.by_year.values()], format="csr")
+        return {"years": np.array(list(self.by_year), int), **sparse_to_arrays(stacked)}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
+        stacked = sparse_from_arrays(arrays)
+        rows, count = stacked.shape
+        usual, *yearly = (stacked[first : first + count] for first in range(0, rows, count))
+        return cls(usual, dict(zip(arrays["years"].tolist(), yearly, strict=True)))
 
     def _row_scale(self) -> Floats:
         """Brings weights in any unit into float32's range."""

@@ -15,13 +15,14 @@ from sqlalchemy import delete, select
 from reefgis.db import schema
 from reefgis.db.transaction import Transaction
 from reefgis.errors import InputError
+from reefgis.geo.arrays import sparse_from_arrays, sparse_to_arrays
 from reefgis.study.hashing import engine_stamp, hash_of
 
 Arrays = dict[str, np.ndarray]
 Reader = Callable[[], AbstractContextManager[Transaction]]
-MOST_STORED = {"cover": 200, "histories": 4}
+MOST_STORED = {"cover": 200, "histories": 4, "larvae": 8, "movement": 8}
 MOST_STORED_OTHERWISE = 2
-MOST_REMEMBERED = {"cover": 64, "plan": 16, "rows": 32, "larvae": 4, "movement": 4}
+MOST_REMEMBERED = {"cover": 64, "plan": 16, "rows": 32, "larvae": 8, "movement": 8}
 MOST_REMEMBERED_OTHERWISE = 2
 LARGEST_STORED_BYTES = 200_000_000
 
@@ -72,15 +73,11 @@ class _Sparse:
     matrix: csr_array
 
     def to_arrays(self) -> Arrays:
-        return {part: getattr(self.matrix, part) for part in ("data", "indices", "indptr", "shape")}
+        return sparse_to_arrays(self.matrix)
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
-        matrix = csr_array(
-            (arrays["data"], arrays["indices"], arrays["indptr"]), tuple(arrays["shape"])
-        )
-        matrix.check_format()  # the kernels trust its indices, and the study may be a stranger's
-        return cls(matrix)
+        return cls(sparse_from_arrays(arrays))
 
 
 class StudyCache:

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
-from sqlalchemy import Table, select
+from sqlalchemy import Select, Table, select
 
 from reefgis.db import schema
 from reefgis.db.transaction import Transaction
+from reefgis.errors import BusyError
 from reefgis.settings.fleet import FleetSettings
 from reefgis.settings.scenario import Scenario
 from reefgis.settings.study import StudySettings
@@ -17,6 +19,7 @@ from reefgis.study.hashing import hash_of, hash_of_columns, hash_of_shapes
 from reefgis.study.reefs import MeasuredReefs, measured_reefs
 
 ZONE_RULES = ["sectors", "weight", "first_year", "last_year"]
+CONNECTIVITY_DIGEST = "connectivity_digest"
 WORDING_ONLY = {"title": "", "assumptions": (), "synthetic": False}
 
 
@@ -57,7 +60,7 @@ class Contents:
             self.meridian = store.central_meridian(tx)
         self.plans: dict[str, Plan] = {}
         self.drafts: set[str] = set()
-        self._tables: dict[str, tuple[str, pd.DataFrame]] = {}
+        self._digests: dict[str, str] = {}
 
     @cached_property
     def reefs(self) -> MeasuredReefs:
@@ -66,10 +69,17 @@ class Contents:
 
     def rows(self, table: Table) -> pd.DataFrame:
         """The table's rows in their stored order. Others share the frame, so leave it as it is."""
-        return self._table(table)[1]
+        with self.read() as tx:
+            digest = _digest(tx, table)
+            if self._digests.setdefault(table.name, digest) != digest:
+                raise BusyError(f"Someone has just edited the table {table.name!r}. Try again.")
+            return remembered("rows", (table.name, digest), lambda: tx.frame(_in_order(table)))
 
     def digest(self, table: Table) -> str:
-        return self._table(table)[0]
+        if table.name not in self._digests:
+            with self.read() as tx:
+                self._digests[table.name] = _digest(tx, table)
+        return self._digests[table.name]
 
     def plan(self, name: str) -> Plan:
         if name not in self.plans:
@@ -119,17 +129,22 @@ class Contents:
             hashes["fleet"] = hash_of(self.settings.fleet, self.digest(schema.vessels))
         return hashes
 
-    def _table(self, table: Table) -> tuple[str, pd.DataFrame]:
-        if table.name not in self._tables:
-            in_order = select(table).order_by(table.c.fid)
-            with self.read() as tx:
-                digest = tx.digest(in_order)
-                rows = remembered("rows", (table.name, digest), lambda: tx.frame(in_order))
-            self._tables[table.name] = digest, rows
-        return self._tables[table.name]
+
+def save_connectivity_digest(tx: Transaction) -> None:
+    """Millions of links are slow to hash, so the hash is kept until a trigger sees an edit."""
+    if store.get_value(tx, CONNECTIVITY_DIGEST) is None:
+        store.set_value(tx, CONNECTIVITY_DIGEST, tx.digest(_in_order(schema.connectivity)))
+
+
+def _digest(tx: Transaction, table: Table) -> str:
+    kept = store.get_value(tx, CONNECTIVITY_DIGEST) if table is schema.connectivity else None
+    return kept or tx.digest(_in_order(table))
+
+
+def _in_order(table: Table) -> Select[Any]:
+    return select(table).order_by(table.c.fid)
 
 
 def _read_zones(tx: Transaction, plan_id: int) -> Zones:
-    zones = schema.zones
-    in_order = select(zones).where(zones.c.plan_id == plan_id).order_by(zones.c.fid)
+    in_order = _in_order(schema.zones).where(schema.zones.c.plan_id == plan_id)
     return remembered("plan", tx.digest(in_order), lambda: Zones(tx.frame(in_order)))

@@ -20,7 +20,7 @@ from reefgis.settings.species import Movement
 from reefgis.settings.study import StudySettings
 from reefgis.study import reefs
 from reefgis.study.cache import StudyCache, remembered
-from reefgis.study.contents import Contents
+from reefgis.study.contents import Contents, save_connectivity_digest
 from reefgis.study.hashing import hash_of
 from reefgis.study.logbooks import build_logbooks
 from reefgis.study.ports import build_ports, port_positions
@@ -54,6 +54,7 @@ class Landscape:
     def save(self, tx: Transaction) -> None:
         reefs.save_measures(tx, self.contents.reefs)
         self.overlay.save_closed_shares(tx)
+        save_connectivity_digest(tx)
         self._cache.save(tx)
 
     @property
@@ -182,7 +183,8 @@ class Landscape:
             return dispersal.uniform_larvae(len(self.reefs))
         if chosen.kind == "imported":
             inputs = hash_of(self.reef_ids, self.contents.digest(schema.connectivity), species)
-            return remembered("larvae", inputs, lambda: self._imported_larvae(species))
+            load = dispersal.ImportedLarvae.from_arrays
+            return self._cache.get("larvae", inputs, lambda: self._imported_larvae(species), load)
 
         def build() -> dispersal.DistanceLarvae:
             with progress("Building the larval dispersal matrix"):
@@ -191,7 +193,7 @@ class Landscape:
         inputs = hash_of(self._distances_hash, chosen.decay_km)
         return self._cache.get("larvae", inputs, build, dispersal.DistanceLarvae.from_arrays)
 
-    def _imported_larvae(self, species: str) -> LarvalMatrix:
+    def _imported_larvae(self, species: str) -> dispersal.ImportedLarvae:
         links = self.contents.rows(schema.connectivity)
         own = links.species == species
         links = links[own if own.any() else links.species.isna()]

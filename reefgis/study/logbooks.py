@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from reefgis.errors import InputError, listed
-from reefgis.geo.longitudes import nearest_spelling
+from reefgis.inputs.virtual_reefs import in_cell
 from reefgis.model.types import WHOLE_YEAR, Bools, Logbooks, Records
 from reefgis.settings.study import StudySettings
 
@@ -70,10 +70,7 @@ def _areas(rows: pd.DataFrame) -> list[Area]:
 def _holds(area: Area, reefs: pd.DataFrame) -> Bools:
     kind, name, west, south, minutes = area
     if kind == "cell":
-        east_deg = nearest_spelling(reefs.lon.to_numpy(), west) - west
-        north_deg = reefs.lat.to_numpy() - south
-        size_deg = minutes / 60
-        return (east_deg >= 0) & (east_deg < size_deg) & (north_deg >= 0) & (north_deg < size_deg)
+        return in_cell(reefs.lon.to_numpy(), reefs.lat.to_numpy(), west, south, minutes)
     if kind == "fishery":
         return np.ones(len(reefs), bool)
     return (reefs.region if kind == "region" else reefs.reef_id).eq(name).to_numpy(bool)

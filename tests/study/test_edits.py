@@ -7,6 +7,7 @@ from sqlalchemy import update
 
 from reefgis import InputError
 from reefgis.db import schema
+from reefgis.study import cache
 from tests.helpers import PROPOSAL, edit
 
 PROPOSAL_ZONES = "plan_id = (SELECT plan_id FROM plans WHERE name = 'p')"
@@ -98,3 +99,16 @@ def test_an_impossible_edit_is_named(demo, demo_path, statement, message):
     edit(demo_path, statement)
     with pytest.raises(InputError, match=message):
         demo.run(deterministic=True)
+
+
+def test_imported_connectivity_is_cached_until_it_is_edited(demo, demo_path, tmp_path):
+    links = [f"R{i:03},R{i + step:03},1,{2030 + step}" for i in range(1, 290) for step in (1, 2)]
+    file = tmp_path / "links.csv"
+    file.write_text("\n".join(["source,destination,weight,year", *links]), encoding="utf-8")
+    demo.import_data("connectivity", file)
+    first = demo.evaluate(PROPOSAL, "p").frame()
+    cache.forget()
+    assert demo.preview(PROPOSAL, "p").comparison.frame().equals(first)
+    edit(demo_path, "UPDATE connectivity SET weight = 9 WHERE year = 2031")
+    assert demo.run_details(2)["changed_inputs"] == ["connectivity"]
+    assert not demo.preview(PROPOSAL, "p").comparison.frame().equals(first)
