@@ -10,6 +10,13 @@ from reefgis.db.database import Database
 from reefgis.study import runs, store
 from reefgis.study.landscape import NO_REGION
 
+_MEASURES = (
+    "line_days",
+    "line_days_change_pct",
+    "lost_line_days",
+    "distance_km",
+    "distance_change_pct",
+)
 _WORTH_NAMING = 0.01
 """Of a port's line-days. A smaller shift between regions is left unsaid."""
 
@@ -48,11 +55,10 @@ def _port(rows: pd.DataFrame, reefs: pd.DataFrame, labels: dict[str, str]) -> di
     first = rows.iloc[0]
     shifts = reefs.groupby("region").line_days_change.sum().sort_values(key=abs, ascending=False)
     shifts = shifts[shifts.abs() > _WORTH_NAMING * first.line_days]
-    measures = ("line_days", "lost_line_days", "distance_km", "distance_change_pct")
     return {
         "port": first.port,
         "vessels": int(first.vessels),
-        **{name: _number(first[name]) for name in measures},
+        **{name: _number(first[name]) for name in _MEASURES},
         "catch_change_pct": {
             labels.get(name, name): _number(change)
             for name, change in zip(rows.species, rows.catch_change_pct, strict=True)
@@ -78,10 +84,9 @@ def _text(result: dict[str, Any]) -> str:
         catches = [f"{name} {_signed(pct)}" for name, pct in port["catch_change_pct"].items()]
         line = (
             f"{port['port']} ({port['vessels']} vessels): catch of {', '.join(catches)}; "
+            f"effort {_signed(port['line_days_change_pct'])}; "
             f"distance travelled {_signed(port['distance_change_pct'])}."
         )
-        if port["lost_line_days"] >= 1:
-            line += f" Closures cost it {port['lost_line_days']:,.0f} line-days a year in all."
         for words, key in (("Less effort in", "leaves"), ("More in", "goes_to")):
             if port[key]:
                 places = [f"{to['region']} ({to['line_days']:,.0f} line-days)" for to in port[key]]

@@ -104,10 +104,8 @@ def _spread_own_gains(
     chart: Chart, appeal: Appeal, vessel: int, origin: int, shift: np.float32, out: Candidates
 ) -> None:
     for band in range(3):
-        start = np.uint64(chart.runs[origin, band, 0])
-        for block in range((np.uint64(chart.runs[origin, band, 1]) - start) // _BLOCK):
-            for step in range(_BLOCK):
-                out.own_gain[start + block * _BLOCK + step] = shift
+        for place in range(chart.runs[origin, band, 0], chart.runs[origin, band, 1]):
+            out.own_gain[place] = shift
     for entry in range(appeal.own_start[vessel], appeal.own_start[vessel + 1]):
         out.own_gain[appeal.own_place[entry]] += appeal.own_gain[entry]
 
