@@ -33,7 +33,8 @@ def survey(reefs: pd.DataFrame, stream: Stream) -> None:
     """Eight sites in each of three bands of fishing intensity, with one long swim at each."""
     west, south, east, north = shapely.total_bounds(reefs.geom).round(2) + np.repeat([-0.1, 0.1], 2)
     edges = [west, *reefs.lon.quantile([1 / 3, 2 / 3]).round(2), east]
-    features, transects, fixes, sightings = [], [], [], []
+    transects: list[list[object]] = []
+    features, fixes, sightings = [], [], []
     for name, left, right in zip(DENSITY_PER_HA, edges, edges[1:], strict=False):
         band = shapely.box(*np.round([left, south, right, north], 2)).__geo_interface__
         features.append({"type": "Feature", "properties": {"intensity": name}, "geometry": band})

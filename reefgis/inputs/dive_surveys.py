@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from reefgis.errors import InputError, listed
 from reefgis.geo.arrays import Floats
 from reefgis.geo.measures import WGS84
-from reefgis.inputs.field_samples import counts, labels
+from reefgis.inputs.field_samples import counts, labels, loosely
 from reefgis.inputs.gps_tracks import on_day_of, seconds
 from reefgis.inputs.notes import Note, counted
 from reefgis.inputs.tables import Table
-from reefgis.inputs.text import folded
 from reefgis.inputs.vectors import Layer
 
 CLASS_NAMES = ("intensity", "class", "fishing_intensity")
@@ -49,7 +48,7 @@ def tracks_of(transects: Table, fixes: Layer, utc_offset_hours: float) -> dict[s
     times = seconds(fixes, fixes.need("time", "datetime", "timestamp"), utc_offset_hours)
     lon, lat = shapely.get_coordinates(fixes.shapes).T
     column = fixes.find(*TRANSECT_NAMES, "name")
-    own = fixes.cells.groupby(fixes.mapped(column, folded)).indices if column else {}
+    own = fixes.cells.groupby(fixes.mapped(column, loosely)).indices if column else {}
     spans = np.full((2, len(names)), np.nan)
     if transects.find("start", "start_time"):
         ends = transects.need("start", "start_time"), transects.need("end", "end_time")
@@ -57,7 +56,7 @@ def tracks_of(transects: Table, fixes: Layer, utc_offset_hours: float) -> dict[s
     tracks = {}
     for position, (name, span) in enumerate(zip(names, spans.T, strict=True)):
         timed = np.isfinite(span).all()
-        rows = own.get(folded(name), np.arange(len(fixes) * timed))
+        rows = own.get(loosely(name), np.arange(len(fixes) * timed))
         rows = rows[np.argsort(times[rows], kind="stable")]
         if timed and len(rows):
             if np.ptp(times[rows]) > 43_200 and min(*span, times[rows[0]]) < 86_400:
@@ -67,6 +66,9 @@ def tracks_of(transects: Table, fixes: Layer, utc_offset_hours: float) -> dict[s
         if len(rows) > 1:
             tracks[name] = Track(times[rows], np.unwrap(lon[rows], period=360), lat[rows])
     _note_jumps(tracks, fixes)
+    if (unused := len(fixes) - sum(len(t.seconds) for t in tracks.values())) > 0:
+        message = f"{fixes.source}: left out {unused:,} of its fixes, which are on no transect."
+        fixes.notes.append(Note("dropped", message))
     return tracks
 
 
@@ -175,10 +177,12 @@ def read_lengths(
         end,
         f"each row must fit in one class of {width_cm:g} cm; set grid.stock_class_cm to match",
     )
-    frequencies = {}
+    frequencies: dict[str, Any] = {}
     for name in classes:
         if column := table.find(name):
             fish = np.nan_to_num(table.numbers(column, 0, required=False))
+            if table.blank(column).any():
+                table.notes.append(Note("assumed", f"{table.source}: empty cells count as 0."))
             too_long = (index >= class_count) & (fish > 0)
             table.refuse(too_long, end, "that is past grid.max_length_cm; are lengths in cm?")
             frequencies[name] = np.bincount(index.clip(max=class_count - 1), fish, class_count)

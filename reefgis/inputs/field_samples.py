@@ -1,6 +1,7 @@
 """Reads the samples that movement and dispersal are fitted to."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from typing import Any
 
@@ -20,11 +21,16 @@ MOST_FISH = 1e9
 _OTHER_NUMBERS = re.compile(r"count|number|num|total|qty|quantity|freq|^no|^n[^a-z]", re.IGNORECASE)
 
 
+def loosely(name: str) -> str:
+    """Unlike a column's name, a label keeps its punctuation: sites 1-12 and 11-2 differ."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
 def labels(table: Table, column: str) -> NDArray[Any]:
     """Names that differ only in case or spacing take the first one's spelling."""
     texts = table.texts(column)
     first: dict[str, str] = {}
-    spelt = {t: first.setdefault(" ".join(t.casefold().split()), t) for t in pd.unique(texts)}
+    spelt = {t: first.setdefault(loosely(t), t) for t in pd.unique(texts)}
     for text, name in spelt.items():
         if text != name:
             table.notes.append(Note("repaired", f"{table.source}: took {text!r} for {name!r}."))
@@ -101,6 +107,9 @@ def parentage_counts(table: Table, known: Collection[str]) -> pd.DataFrame:
             "count": counts(assigned),
         }
     )
+    if not table.find(*COUNT_NAMES):
+        message = f"{table.source} has no column `count`, so each row is one juvenile."
+        table.notes.append(Note("assumed", message))
     matrix = juveniles.pivot_table("count", "destination", "source", "sum", fill_value=0)
     matrix = matrix.loc[:, matrix.sum() > 0].reindex(sorted(set(destinations)), fill_value=0)
     if len(matrix) < 3 or matrix.to_numpy().sum() < 3:

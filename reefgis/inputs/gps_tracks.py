@@ -35,15 +35,29 @@ def read_fixes(path: str | Path, options: FileOptions) -> Layer:
 
 def seconds(table: Table, column: str, utc_offset_hours: float, required: bool = True) -> Floats:
     """Local seconds since 1970 or, for a time with no date, since midnight. NaN where blank."""
-    cells = table.cells[column]
-    if date := table.find("date"):
-        dates = table.cells[date].str.replace(r"[ T]00:00(:00)?$", "", regex=True)
-        dates = dates.where(dates.str.fullmatch(r"\d{4}[-/]\d\d[-/]\d\d"), "")
-        midnights = np.nan_to_num([_seconds(text, 0) for text in dates])
-    times = np.array([_seconds(text, utc_offset_hours * 3600) for text in cells])
+    times = np.array(
+        [_seconds(text, utc_offset_hours * 3600) for text in _year_first(table, column)]
+    )
     unread = np.isnan(times) & (required | ~table.blank(column))
     table.refuse(unread, column, "it must be a time such as 09:41:30 or 2024-05-17 09:41:30")
-    return np.where(times < DAY_S, times + midnights, times) if date else times
+    if date := table.find("date"):
+        midnights = np.array([_seconds(text[:10], 0) for text in _year_first(table, date)])
+        table.refuse(np.isnan(midnights) & (times < DAY_S), date, "it must be such as 2024-05-17")
+        return np.where(times < DAY_S, times + midnights, times)
+    return times
+
+
+def _year_first(table: Table, column: str) -> pd.Series:
+    """Dates such as 17/05/2024 turned round, if some row shows which number is the day."""
+    cells = table.cells[column]
+    parts = cells.str.extract(r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})(.*)").dropna()
+    first, second = parts[0].str.zfill(2), parts[1].str.zfill(2)
+    if not (first > "12").any() and not (second > "12").any():
+        doubtful = cells.index.isin(parts.index[first != second])
+        problem = "its day and month could be either way round; write dates like 2024-05-17"
+        table.refuse(doubtful, column, problem)
+    day, month = (first, second) if (first > "12").any() else (second, first)
+    return (parts[2] + "-" + month + "-" + day + parts[3]).reindex(cells.index).fillna(cells)
 
 
 def on_day_of(times: Floats, reference: Floats | float) -> Floats:

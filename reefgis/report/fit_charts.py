@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ OBSERVED = "#b9c2c6"
 
 @contextmanager
 def _panels(
-    result: Assessment, count: int, columns: int, row_in: float, **sharing: bool
+    result: Assessment, count: int, columns: int, row_in: float, **sharing: Any
 ) -> Iterator[tuple[Figure, list[Axes]]]:
     rows = math.ceil(count / columns)
     with chart(height_in=0.9 + row_in * rows) as figure:

@@ -94,7 +94,7 @@ def _map(result: Assessment) -> Figure:
             c=change_pct,
             cmap="RdBu",
             clim=(-widest, widest),
-            edgecolors=np.where(reefs.closed_share > 0, INK, GREY),
+            edgecolors=[INK if share else GREY for share in reefs.closed_share],
             linewidths=0.4 + 2 * reefs.closed_share,
         )
         axes.set_aspect(1 / np.cos(np.radians(lat.mean())), adjustable="datalim")

@@ -145,6 +145,10 @@ class TransientSettings(Settings):
                 "plain model A has no unfished level, so it takes a fishing_mortality "
                 "and no depletion"
             )
+        if self.fishing_mortality and "depletion" in self.model_fields_set:
+            raise ValueError(
+                "give either depletion or fishing_mortality, since each sets the other"
+            )
         dated = [stage.year for stage in self.stages] + list(self.disturbance.years)
         if max([*dated, *self.reefs.closed_in_year.values(), 0]) >= self.years:
             raise ValueError(

@@ -20,7 +20,8 @@ def load_settings(
     for change in changes:
         change = _with_full_paths(kind, change, Path())
         values = merged(_without_replaced_distributions(values, change), change)
-    return kind.parse(values, str(file or "") if not any(changes) else "")
+    source = f"{file}{', as changed' * any(changes)}" if file else ""
+    return kind.parse(values, source)
 
 
 def _with_full_paths(

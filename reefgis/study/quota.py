@@ -141,8 +141,8 @@ def _densities(
             given = Within(0).parse({"normal": [density.mean, density.sd]})
             warnings += density_warnings(name, density, sites, highest)
             space.assumptions.append(
-                f"Fishing class {name!r} holds {density.mean:.3g} fish/ha (sd {density.sd:.2g}), from the "
-                f"survey; its sites ({sites}) are taken to be a fair sample."
+                f"Fishing class {name!r} holds {density.mean:.3g} fish/ha (sd {density.sd:.2g}), "
+                f"if its surveyed sites ({sites}) are a fair sample."
             )
         if not given:
             found = (

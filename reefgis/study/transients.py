@@ -127,7 +127,8 @@ def _closures(
     space: Workspace,
 ) -> dict[int, Floats]:
     """Each reef's closed share of area, for the years in which more is closed."""
-    given, closed_by = settings.reefs, {0: np.zeros(len(reefs))}
+    given = settings.reefs
+    closed_by: dict[int, Floats] = {0: np.zeros(len(reefs))}
     if plan or given.zoning:
         zones = space.zones(plan, given.zoning, "reefs.zoning", reefs, meridian)
         first = space.landscape.settings.years[0] if space.db else zones.first_year.min()

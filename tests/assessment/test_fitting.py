@@ -50,7 +50,7 @@ def ages_table(rates=MOVING):
 
 def test_net_movement_is_recovered_from_a_file():
     outside = pd.DataFrame(
-        [["Mackay", 1995, 1, 3], ["mackay", 1996, 25, 4]], columns=ages_table().columns
+        [["Mackay", 1995, 1, 3], ["mackay.", 1996, 25, 4]], columns=ages_table().columns
     )
     result = reefgis.fit_movement(write(pd.concat([ages_table(), outside])), **ONE_RUN)
     peaks = {name: curve["peak_rate"]["estimate"] for name, curve in result["regions"].items()}
@@ -125,7 +125,7 @@ def test_a_study_places_samples_and_keeps_those_from_reefs_closed_that_year(demo
     assert len(demo.sql("SELECT * FROM movement_rates")) == 2 * 19
     everything = reefgis.fit_movement("samples.csv", study=demo, all_reefs=True, **ONE_RUN)
     assert everything["fish"] == approx(rows["count"].sum())
-    with pytest.raises(InputError, match="row 2: it is about .* km from any reef"):
+    with pytest.raises(InputError, match=r"row 2: it is about .* km from any reef"):
         reefgis.fit_movement(write(placed.assign(lat=-placed.lat)), study=demo)
 
 

@@ -247,12 +247,34 @@ def test_a_gps_track_gives_the_area_and_each_fishs_position():
     assert "utc_offset_hours" in surveyed(survey={"tracks": track})["notes"][0]
 
 
+@pytest.mark.parametrize(
+    ("columns", "day"),
+    [
+        ("time", "2024/05/17 "),
+        ("time", "17/5/2024 "),
+        ("time", "05/17/2024 "),
+        ("date,time", "17.05.2024,"),
+    ],
+)
+def test_dates_as_spreadsheets_save_them(columns, day):
+    def placed(day):
+        fixes = f"transect,{columns},lon,lat\nA,{day}9:00,1,0\nA,{day}9:20,1.004,0\n"
+        sightings = "transect,time,length_cm\nA,2024-05-17T09:05,40\n"
+        return surveyed(sightings=sightings, survey={"tracks": write("fixes.csv", fixes)})
+
+    assert placed(day).tables["sightings"].lon[0] == approx(1.001)
+    if not day.startswith("2024"):
+        with pytest.raises(InputError, match="either way round"):
+            placed(day.replace("17", "07"))
+
+
 def test_a_days_log_is_cut_at_each_transects_start_and_end():
     log = gpx("LOG 001", ["09:00", "09:10", "09:20", "09:30", "09:40"], [0, 0.001, 0.1, 0.102, 0.2])
     transects = "transect,site,swath_m,start,end\nA,N,10,9:00,9:10\nC,S,10,9:20 AM,9:30 AM\n"
     result = surveyed(transects, survey={"tracks": log})
     assert result.tables["transects"].length_m.tolist() == approx([111.3195, 222.639])
     whole = surveyed(transects.replace("9:10", "9:20"), survey={"tracks": log})
+    assert "left out 1 of its fixes" in result["notes"][0]
     assert "faster than a diver swims" in whole["notes"][0]
 
 

@@ -41,12 +41,16 @@ def assert_near(found, expected, ends=0.15):
 
 
 def test_the_example_gives_table_8():
-    result = command("quota", "--example", "indonesia", "--json")
+    result = command("quota", "--example", "indonesia", "--set", "grid.mortality_step=0.5")
     assert (result["mode"], result["replicates"]) == ("published", 5000)
     assert_near(result["wild_catch"], (30_147, 14_824, 49_773))
     assert_near(result["grow_out"], (8056, 3357, 13_711))
     assert_near(result["total_catch"], (38_146, 18_428, 63_530))
     assert_near(result["quota"], (8907, 0, 21_987))
+
+
+def test_the_reference_points_of_figure_d17():
+    result = reefgis.quota(replicates=1000)
     points = {name: spread["median"] for name, spread in result["reference_points"].items()}
     assert (points["f_msy_number"], points["f_20"]) == approx((0.38, 0.40), abs=0.04)
     assert points["biomass_at_msy"] == approx(0.287, abs=0.03)

@@ -211,7 +211,7 @@ def test_b1_b2_the_unfished_stock():
 def model_b(scenario):
     """Yearly results as [strength, year]."""
     runs = [
-        experiment("B", compensation=strength, effort_cut=0.5, years=151).project(
+        experiment("B", compensation=strength, effort_cut=0.5).project(
             reserves=scenario != "cut", effort_cut=scenario != "reserves"
         )
         for strength in STRENGTHS
@@ -345,6 +345,7 @@ def test_c3_reserves_raise_and_steady_a_depleted_catch(closed, expected):
     assert percent_of_no_plan(model_c(closed)) == approx(expected, abs=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("closed", "expected"), [(0.1, [98, 99, 100]), (0.3, [91, 97, 101]), (0.5, [81, 94, 102])]
 )
@@ -364,6 +365,7 @@ def test_c6_without_sex_change():
     assert percent_of_no_plan(run)[[1, 3]] == approx([100, 116], abs=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("future", "years"),
     [({"future_chance": 0.5}, [68, 96, 153]), ({"future_survival": 0.2}, [142, 227, 410])],
@@ -391,6 +393,7 @@ def test_c8_reserves_on_both_sides(reserves, expected):
     assert placed(*reserves)[[0, 1, 3]] == approx(expected, abs=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "expected"), [(2, [121, 95, 74]), (6, [136, 113, 48]), (9, [130, 147, 38])]
 )
@@ -398,6 +401,7 @@ def test_c9_sheltered_reserves(count, expected):
     assert placed(0, count)[[0, 1, 3]] == approx(expected, abs=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "expected"), [(2, [101, 118]), (6, [101, 145]), (9, [106, 161])])
 def test_c10_exposed_reserves(count, expected):
     assert placed(count, 0)[[1, 3]] == approx(expected, abs=4)
@@ -407,6 +411,7 @@ def test_c10_exposed_reserves_steady_a_moderate_catch():
     assert placed(6, 0, depletion=0.5)[1] == approx(83, abs=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("closed", "remoteness_km", "expected"), [([0, 2], 5.3, [126, 94]), ([17, 18], 15.1, [95, 100])]
 )
@@ -434,7 +439,7 @@ def test_a_dated_strike_takes_its_share_of_the_adults():
         ({"model": "B", "compensation": 50, "depletion": 0.02}, "no fishing can bring"),
         ({"model": "C", "disturbance": {"chance": 1, "survival": 0.05}}, "unfished stock dies out"),
         ({"model": "A", "egg_survival": 0.5}, "halve or double"),
-        ({"model": "A", "fishing_mortality": 5, "growth_factor": 1.3}, "past all measure"),
+        ({"model": "A", "fishing_mortality": 5, "biology": {"legal_age": 1}}, "past all measure"),
         ({"model": "A", "depletion": 0.5}, "no unfished level"),
         ({"model": "B", "disturbance": {"chance": 0.5}}, 'Only model "C"'),
         ({"model": "B", "closed_share": 1}, "less than 1"),

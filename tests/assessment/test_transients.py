@@ -33,6 +33,18 @@ def test_the_2004_rezoning_is_shown_beside_each_of_its_halves():
     assert "catch falls by 46% (42% to 49%)" in result["text"]
 
 
+def test_a_strength_of_compensation_that_cannot_bear_the_fishing_is_left_out_of_the_range():
+    result = reefgis.transients(fishing_mortality=0.78)
+    assert [outcome["compensation"] for outcome in result["outcomes"]] == [3.63, 5.5]
+    assert "compensation of 1.76" in result["warnings"][-1]
+
+
+def test_the_long_run_does_not_depend_on_how_many_years_are_shown():
+    short, long = (reefgis.transients(years=years, **ONE_STRENGTH) for years in (5, 150))
+    assert short["catch_change_pct"] == long["catch_change_pct"]
+    assert "not within 5 years" in short.text()
+
+
 def test_model_a_never_shows_its_boundless_long_run():
     result = command("transients", "--model", "a", "--fishing-mortality", 1, "--closed-share", 0.3)
     assert result["yearly"]["year"][-1] == 20

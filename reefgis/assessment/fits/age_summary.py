@@ -62,7 +62,7 @@ class Errors:
     def rates_table(self) -> pd.DataFrame:
         model = self.fit.model
         rates, slopes = model.net_rates(self.fit.parameters)
-        own = model.curves(np.arange(model.size))
+        own = np.arange(SHARED, model.first_cohort).reshape(-1, 3)
         blocks = self.covariance[own[:, :, None], own[:, None, :]]
         error = np.sqrt(np.einsum("rai,rij,raj->ra", slopes, blocks, slopes).clip(0))
         error[self.fit.on_bound[own[:, 0]]] = np.nan  # a band would treat the peak as known
@@ -83,7 +83,7 @@ def assess_ages(samples: AgeSamples, settings: AgeFitSettings) -> Assessment:
             advance()
     runs = [_run_values(*pair) for pair in pairs]
     still, moving = (errors.fit for errors in pairs[0])
-    values = runs[0] | {"fish": samples.counts.sum(), "sensitivity": runs[1:]}
+    values: dict[str, Any] = runs[0] | {"fish": samples.counts.sum(), "sensitivity": runs[1:]}
     values["test"] |= _verdict(still, moving, settings)
     fitted, residuals = _fitted_values(still, moving)
     rates = moving.model.net_rates(moving.parameters)[0]
@@ -193,7 +193,7 @@ def _peak(curve: dict[str, Any], rates: dict[int, float]) -> str:
 def _findings(values: dict[str, Any], settings: AgeFitSettings) -> Iterator[str]:
     test = values["test"]
     if not values["converged"]:
-        yield "The fit did not converge, so it is not stored or to be used. Try a narrower range of ages."
+        yield "The fit did not converge, so do not use it. Try a narrower range of ages."
         return
     evidence = (
         f"chi-squared {test['statistic']:.1f} on {test['degrees_of_freedom']} degrees of freedom"

@@ -79,6 +79,9 @@ def scaled_catch_rate(observed: Sampled, modelled: Sampled) -> Floats:
 
 
 def loss_of(model: RegionalModel, observed: Sampled, movement: Movement) -> float:
+    """Infinite if a sampled region would have no fish."""
+    if not model.numbers(movement).any(axis=1).all():
+        return np.inf
     return float((residuals(observed, model.sampled(movement)) ** 2).sum() / 2)
 
 

@@ -132,10 +132,11 @@ def _findings(values: dict[str, Any]) -> Iterator[str]:
     if not values["converged"]:
         yield "The fit did not converge, so nothing is saved. Fit fewer settings, with --free."
         return
+    still = values["loss_without_movement"]
     yield (
-        f"The loss is {values['loss']:.2f}, against {values['loss_at_start']:.2f} with the starting "
-        f"settings and {values['loss_without_movement']:.2f} with no movement."
-    )
+        f"The loss is {values['loss']:.2f}, against {values['loss_at_start']:.2f} with the "
+        "starting settings"
+    ) + (f" and {still:.2f} with no movement." if np.isfinite(still) else ".")
     for name, s in values["estimates"].items():
         yield f"  {name} = {s['estimate']:.3g} " + (
             f"(95% interval about {s['low']:.3g} to {s['high']:.3g})"
@@ -151,8 +152,8 @@ def _warnings(values: dict[str, Any], observed: Sampled) -> Iterator[str]:
     if loose := [name for name, s in settings.items() if not s["determined"]]:
         yield (
             f"The data cannot tell these settings apart: {joined(loose)}. Other values fit as "
-            "well, so use the fitted settings only as a set, and read nothing into these. Fitting "
-            "fewer, with --free, may help."
+            "well, so use the fitted settings only as a set, and read nothing into these. "
+            "Fitting fewer, with --free, may help."
             if len(loose) > 1
             else f"The data cannot pin down {loose[0]}: other values fit as well."
         )

@@ -47,7 +47,7 @@ class ByLength:
         return self.length_cm > self.draws["sold_above_cm"]
 
     def staying_in_cage(self) -> Floats:
-        return ~self.sold() * np.exp(-self.draws["cage_mortality"])
+        return np.where(self.sold(), 0, np.exp(-self.draws["cage_mortality"]))
 
     def growth(self, sex: str) -> Floats:
         """[replicate, class now, class in a year]. Each row sums to 1."""

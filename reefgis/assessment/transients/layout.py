@@ -54,7 +54,7 @@ class Layout:
         stage, reef = np.nonzero(parts > SLIVER)
         part = parts[stage, reef]
         area = self.area[reef] * part / (self.area[reef] @ part)
-        larvae = np.repeat(area[:, None], len(area), axis=1)
+        larvae: Floats = np.repeat(area[:, None], len(area), axis=1)
         if self.larvae is not None:
             larvae = self.larvae[np.ix_(reef, reef)] * part[:, None]
             growth = leading_eigenpair(larvae)[0]

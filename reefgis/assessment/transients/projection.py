@@ -15,7 +15,7 @@ from reefgis.errors import InputError
 from reefgis.model.types import Floats
 from reefgis.settings.transients import TransientSettings
 
-LINEAR_YEARS = 500
+STEADY_YEARS = 500  # followed without disturbance, however few are shown
 STABLE_GROWTH = 1e-4
 
 
@@ -90,9 +90,7 @@ class Experiment:
         if np.isfinite(self.patches.closed_from).all():
             raise InputError("Every reef is closed, which leaves no catch. Leave some reefs open.")
         self.start = starting_stock(settings, self.patches, compensation)
-        self._years = {"A": LINEAR_YEARS, "B": settings.years, "C": 2 * SETTLING_YEARS}[
-            settings.model
-        ]
+        self._years = 2 * SETTLING_YEARS if settings.model == "C" else STEADY_YEARS
         self._without = self._run(all_open(self.patches), "by-area", 0)
 
     def project(self, reserves: bool = True, effort_cut: bool = True) -> Projection:

@@ -1,5 +1,6 @@
 """The fished stock on the day before the plan begins."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -14,10 +15,16 @@ from reefgis.model.types import Floats
 from reefgis.settings.transients import TransientSettings
 
 KEPPEL_FISHING_MORTALITY = 0.2307
-HIGHEST_MORTALITY = 5.0
+TRIAL_MORTALITIES = (1.0, 2.0, 5.0)
 SETTLING_YEARS = 1000
 FITTING_RUNS = 24
 NEVER = 1e9
+
+
+class NoSuchStock(InputError):
+    def __init__(self, compensation: float, cause: str) -> None:
+        self.cause = f"With a compensation of {compensation:g}, {cause}."
+        super().__init__(f"{self.cause} Change one or the other.")
 
 
 @dataclass(frozen=True)
@@ -90,26 +97,28 @@ def _at_equilibrium(settings: TransientSettings, patches: Patches, compensation:
     def depletion(fishing: float) -> float:
         return float(long_run(fishing)[BIOMASS] / long_run(0.0)[BIOMASS])
 
-    these = f"With a compensation of {compensation:g}"
     if not long_run(0.0)[BIOMASS] > 1e-4:
-        raise InputError(f"{these}, even an unfished stock dies out. Make the disturbance milder.")
-    fishing = float(settings.fishing_mortality or 0)
-    if not fishing:
-        if depletion(HIGHEST_MORTALITY) > settings.depletion:
-            raise InputError(
-                f"{these}, no fishing can bring the stock down to a depletion of "
-                f"{settings.depletion:g}: the least is {depletion(HIGHEST_MORTALITY):.2f}. "
-                "Raise depletion, or lower compensation and other_compensations."
-            )
-        fishing = brentq(
-            lambda f: depletion(f) - settings.depletion, 0.0, HIGHEST_MORTALITY, rtol=1e-4
-        )
-    if depletion(fishing) < 0.002:
-        raise InputError(
-            f"{these}, a fishing_mortality of {fishing:g} wipes the stock out before the plan "
-            "begins. Lower it, or raise compensation and other_compensations."
-        )
+        raise NoSuchStock(compensation, "even an unfished stock dies out under this disturbance")
+    fishing = _fishing_before(settings, depletion, compensation)
     fish = settle(fishing, disturbance.runs, SETTLING_YEARS * (1 if by_chance else 2))[0]
     return Start(
         life, fish, fishing, long_run(fishing)[CATCH], 1, long_run(0.0)[BIOMASS], depletion(fishing)
+    )
+
+
+def _fishing_before(
+    settings: TransientSettings, depletion: Callable[[float], float], compensation: float
+) -> float:
+    if given := float(settings.fishing_mortality or 0):
+        if depletion(given) < 0.002:
+            cause = f"a fishing_mortality of {given:g} wipes the stock out before the plan begins"
+            raise NoSuchStock(compensation, cause)
+        return given
+    for enough in TRIAL_MORTALITIES:
+        if depletion(enough) < settings.depletion:
+            return brentq(lambda f: depletion(f) - settings.depletion, 0.0, enough, rtol=1e-4)
+    raise NoSuchStock(
+        compensation,
+        f"no fishing can bring the stock down to a depletion of {settings.depletion:g} (the "
+        f"least is {depletion(enough):.2f})",
     )

@@ -13,6 +13,7 @@ from reefgis.assessment.transients import wording
 from reefgis.assessment.transients.engine import BIOMASS, CATCH
 from reefgis.assessment.transients.layout import Layout
 from reefgis.assessment.transients.projection import Experiment, Projection
+from reefgis.assessment.transients.start import NoSuchStock
 from reefgis.settings.transients import TransientSettings
 
 LINEAR_YEARS_SHOWN = 20
@@ -20,23 +21,17 @@ LINEAR_YEARS_SHOWN = 20
 
 
 def assess_transients(settings: TransientSettings, layout: Layout) -> Assessment:
-    others = () if settings.is_linear else settings.other_compensations
-    strengths = list(dict.fromkeys([settings.compensation, *others]))
-    outcomes, yearly = [], []
-    with events.progress("Running the reserve model", len(strengths)) as advance:
-        for strength in strengths:
-            experiment = Experiment(settings, layout, strength)
-            for scenario, projection in _scenarios(experiment):
-                label = {
-                    "scenario": scenario,
-                    "compensation": None if settings.is_linear else strength,
-                }
-                if not outcomes:
-                    placement = _placement(experiment, layout)
-                    reefs = _reefs_table(experiment, projection, layout)
-                outcomes.append(label | _outcome(projection))
-                yearly.append(pd.DataFrame(label | _yearly(projection)))
-            advance()
+    outcomes: list[dict[str, Any]] = []
+    yearly = []
+    left_out: list[str] = []
+    for strength, experiment in _experiments(settings, layout, left_out):
+        for scenario, projection in _scenarios(experiment):
+            label = {"scenario": scenario, "compensation": None if settings.is_linear else strength}
+            if not outcomes:
+                placement = _placement(experiment, layout)
+                reefs = _reefs_table(experiment, projection, layout)
+            outcomes.append(label | _outcome(projection))
+            yearly.append(pd.DataFrame(label | _yearly(projection)))
     tables = {
         "transient_years": pd.concat(yearly, ignore_index=True).astype({"compensation": float}),
         "assessment_estimates": estimates_table(_estimates(outcomes, placement)),
@@ -50,9 +45,26 @@ def assess_transients(settings: TransientSettings, layout: Layout) -> Assessment
         {"model": settings.model, **placement, **headline, "outcomes": outcomes, "yearly": curves},
         tables | ({} if layout.distance_km is None else {"transient_reefs": reefs}),
         settings.to_dict(),
-        tuple(wording.warnings(settings, placement, outcomes[0], curves["catch"])),
+        (*wording.warnings(settings, placement, outcomes[0], curves["catch"]), *left_out),
         tuple(wording.assumptions(settings, outcomes[0], layout)),
     )
+
+
+def _experiments(
+    settings: TransientSettings, layout: Layout, left_out: list[str]
+) -> Iterator[tuple[float, Experiment]]:
+    """One for each strength of compensation, the main one first."""
+    others = () if settings.is_linear else settings.other_compensations
+    strengths = dict.fromkeys([settings.compensation, *others])
+    with events.progress("Running the reserve model", len(strengths)) as advance:
+        for strength in strengths:
+            try:
+                yield strength, Experiment(settings, layout, strength)
+            except NoSuchStock as problem:
+                if strength == settings.compensation:
+                    raise
+                left_out.append(f"{problem.cause} The ranges leave that case out.")
+            advance()
 
 
 def _scenarios(experiment: Experiment) -> Iterator[tuple[str, Projection]]:
@@ -98,10 +110,9 @@ def _outcome(projection: Projection) -> dict[str, Any]:
             "growth_factor_without_plan": projection.start.growth_factor,
             "years_to_stable_growth": settled,
         }
-    last = settings.years - 1
     if settings.model != "C":
         return outcome | {
-            f"{n}_change_pct": 100 * (yearly[n][last] - 1) for n in ("catch", "biomass")
+            f"{n}_change_pct": 100 * (yearly[n][-1] - 1) for n in ("catch", "biomass")
         }
     return outcome | _under_disturbance(projection)
 

@@ -1,6 +1,7 @@
 """The results of the reserve models in plain words."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -43,12 +44,9 @@ def findings(
             f"lowest in year {main['dip_year']}. The shortfall adds up to "
             f"{main['shortfall_years']:.2f} years of catch."
         )
-    if main["dip_year"] is not None or said("recovery_years", _recovery):
-        within = f" within {settings.years} years" if main["recovery_years"] is None else ""
-        yield (
-            f"Recovery: {_recovery(main['recovery_years'])}{'' if settings.is_linear else within}"
-            f"{said('recovery_years', _recovery)}."
-        )
+    recovery = partial(_recovery, settings)
+    if main["dip_year"] is not None or said("recovery_years", recovery):
+        yield f"Recovery: {recovery(main['recovery_years'])}{said('recovery_years', recovery)}."
     if settings.is_linear:
         yield (
             f"Growth: the stock is multiplied by {main['growth_factor']:.4f} a year from year "
@@ -62,7 +60,7 @@ def findings(
         )
     if settings.model == "C":
         yield from _steadiness(settings, main)
-    yield from map(_alternative, (o for o in outcomes[1:3] if o["scenario"] != "plan"))
+    yield from (_alternative(settings, o) for o in outcomes[1:3] if o["scenario"] != "plan")
     if len(plan) > 1:
         strengths = sorted(outcome["compensation"] for outcome in plan)
         yield (
@@ -79,8 +77,10 @@ def _signed(change_pct: float) -> str:
     return signed(change_pct if np.isfinite(change_pct) else None)
 
 
-def _recovery(years: int | None) -> str:
-    return "never" if years is None else f"year {years}"
+def _recovery(settings: TransientSettings, years: int | None) -> str:
+    if years is not None:
+        return f"year {years}"
+    return "never" if settings.is_linear else f"not within {settings.years} years"
 
 
 def _plan(settings: TransientSettings, placement: Values) -> str:
@@ -116,10 +116,11 @@ def _steadiness(settings: TransientSettings, main: Values) -> Iterator[str]:
     )
 
 
-def _alternative(outcome: Values) -> str:
+def _alternative(settings: TransientSettings, outcome: Values) -> str:
     line = (
         f"With {'the ' * (outcome['scenario'] != 'reserves only')}{outcome['scenario']}: a dip of "
-        f"{_share(outcome['dip_share'])}; recovery {_recovery(outcome['recovery_years'])}"
+        f"{_share(outcome['dip_share'])}; recovery "
+        f"{_recovery(settings, outcome['recovery_years'])}"
     )
     if "catch_change_pct" not in outcome:
         return f"{line}."
@@ -149,7 +150,7 @@ def warnings(
         yield "Every reserve is sheltered from disturbance, which can make catch less steady."
     if exposed == 1:
         yield "Every reserve is exposed to disturbance, which can make biomass less steady."
-    recovers = main["recovery_years"] is not None
+    recovers = main["recovery_years"] is not None or main.get("catch_change_pct", 0) > 0
     if min(catch[:10]) < 1 - 1e-6 if recovers else catch[0] > 1 - 1e-6:
         yield "Do not judge this plan on its first years: the long run goes the other way."
 
