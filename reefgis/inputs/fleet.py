@@ -16,6 +16,7 @@ from reefgis.inputs.numbers import BLANKS
 from reefgis.inputs.periods import WHOLE_YEAR, periods
 from reefgis.inputs.reef_ids import ReefIds
 from reefgis.inputs.tables import Table
+from reefgis.inputs.text import folded
 from reefgis.settings.fleet import MAX_LINES, MAX_TRIP_DAYS, MAX_VESSELS
 
 _VESSEL = ("vessel", "vessel_name", "vessel_id", "name", "boat", "boat_id")
@@ -35,6 +36,7 @@ def read_vessels(table: Table, ports: Sequence[str]) -> pd.DataFrame:
             "one row stand for several small boats, with all their lines."
         )
     name = table.need(*_VESSEL)
+    names = table.texts(name)
     table.refuse(table.cells[name].duplicated().to_numpy(), name, "an earlier row has that name")
     length = table.need("trip_days", "trip_length", "days_per_trip")
     trips = table.need("trips_per_year", "trips")
@@ -53,7 +55,7 @@ def read_vessels(table: Table, ports: Sequence[str]) -> pd.DataFrame:
         raise table.error(0, f"{trips} is 0 here and in every other row. Some vessel must fish.")
     return pd.DataFrame(
         {
-            "name": table.texts(name),
+            "name": names,
             "port": _ports(table, ports),
             "trip_days": trip_days,
             "trips_per_year": trips_per_year,
@@ -97,7 +99,7 @@ def read_logbook(
     table.options.check_roles("vessel", "date", "reef", "lines", "port", *species)
     rows = pd.DataFrame(
         {
-            "vessel": table.texts(table.need(*_VESSEL)),
+            "vessel": _logbook_vessels(table),
             "date": _dates(table),
             "reef": _reefs(table, reef_ids),
             "lines": table.numbers(table.need(*_LINES), 0.1, MAX_LINES),
@@ -117,6 +119,18 @@ def read_logbook(
         )
         table.notes.append(Note("assumed", f"{table.source}: {message}."))
     return rows, catch_kg
+
+
+def _logbook_vessels(table: Table) -> NDArray[np.object_]:
+    """A second spelling would split one vessel's trips between two."""
+    column = table.need(*_VESSEL)
+    names = pd.Series(table.texts(column))
+    first_spelling = names.groupby(table.mapped(column, folded)).transform("first")
+    if (differs := (names != first_spelling).to_numpy()).any():
+        earlier = first_spelling[differs].iloc[0]
+        problem = f"an earlier row has {earlier!r}; spell them alike, or make them clearly differ"
+        table.refuse(differs, column, problem)
+    return names.to_numpy()
 
 
 def _dates(table: Table) -> NDArray[np.datetime64]:

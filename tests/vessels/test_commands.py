@@ -132,6 +132,7 @@ def test_dates_as_people_write_them(saved, date):
         ("A,02/03/2020,R001,2,30,5", "either way round"),
         ("A,2020-01-02,R001,2,-30,5", "row 3: trout_kg is '-30'"),
         ("A,2020-01-02,R001,0,30,5", "row 3: lines is '0'"),
+        ("a.,2020-01-02,R001,2,30,5", "row 3: vessel is 'a.', but an earlier row has 'A'"),
         ("A,2020-01-02,R002,2,30,5", "at least 100 nights"),
     ],
 )
