@@ -4,8 +4,11 @@ from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 
 from reefgis.model.api import Histories, project
-from reefgis.model.threads import in_threads
+from reefgis.model.threads import core_count, in_threads
 from reefgis.model.types import Batch, Fishery, Strategy
+
+_REEFS_AT_ONCE = 250_000
+"""A running batch holds about 10 kB a reef, so very large studies use fewer threads."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ def run_batches(
     """
     simulator = Simulator(fishery, histories, seed)
     if scheduler is None:
-        yield from in_threads(simulator.run, jobs, threads)
+        affordable = max(2, _REEFS_AT_ONCE // len(fishery.reefs.lat))
+        yield from in_threads(simulator.run, jobs, threads or min(core_count(), affordable))
     else:
         from reefgis.study.cluster import on_cluster
 
