@@ -45,7 +45,7 @@ def remember_engine(program: Path) -> None:
 def serve_command(program: Path) -> list[str]:
     if program.name.lower().startswith("python"):
         # -P keeps the working folder off the import path.
-        return [str(program), "-P", "-c", "from reefgis.cli import main; main()", "serve"]
+        return [str(program), "-P", "-m", "reefgis", "serve"]
     return [str(program), "serve"]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import pkgutil
-from importlib import import_module
 
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtCore import pyqtSignal
@@ -31,7 +30,8 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for found in pkgutil.iter_modules(algorithms.__path__):
-            module = import_module(f"{algorithms.__name__}.{found.name}")
+            # QGIS watches __import__, and not importlib, to know what to forget at unloading.
+            module = __import__(f"{algorithms.__name__}.{found.name}", fromlist=["*"])
             for kind in vars(module).values():
                 declared = isinstance(kind, type) and kind.__module__ == module.__name__
                 if declared and issubclass(kind, EngineAlgorithm) and kind.key:

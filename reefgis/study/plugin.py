@@ -14,6 +14,7 @@ from reefgis.study.plugin_wheel import WHEEL_NAME, build_wheel, files_under, zip
 
 # Not "reefgis", which would hide the engine from a Python that has both.
 PLUGIN_NAME = "reefgis_qgis"
+PLATFORM = sys.platform
 
 
 def write_plugin_zip(out: Path) -> None:
@@ -75,7 +76,7 @@ def _profile_roots() -> list[Path]:
     data_folders = {
         "win32": [os.environ.get("APPDATA") or home / "AppData/Roaming"],
         "darwin": [home / "Library/Application Support"],
-    }.get(sys.platform, linux)
+    }.get(PLATFORM, linux)
     return [Path(data, "QGIS", f"QGIS{n}", "profiles") for data in data_folders for n in (3, 4)]
 
 
@@ -100,7 +101,7 @@ def _unpack(files: dict[str, bytes], plugins: Path) -> Path:
 
 def _enable(profile: Path) -> None:
     """Tick the plugin in QGIS's settings, by a plain edit that leaves every other line alone."""
-    maker = "qgis.org" if sys.platform == "darwin" else "QGIS"
+    maker = "qgis.org" if PLATFORM == "darwin" else "QGIS"
     version = "QGIS4" if "QGIS4" in profile.parts else "QGIS3"
     for path in list(profile.glob("*/QGIS[34].ini")) or [profile / maker / f"{version}.ini"]:
         lines = [x for x in _read(path).split("\n") if not x.startswith(f"{PLUGIN_NAME}=")]

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtWidgets import QLineEdit
 
-SERVER = json.loads(os.environ.get("TEST_POSTGIS", "{}"))
+SERVER = json.loads(os.environ.pop("TEST_POSTGIS", "{}"))  # or the engine would inherit it
 SCHEMA = "l'étude; 100%"
 NAME = "O'Neil's \"zone\"; 50% | a\\b 珊瑚礁"
 pytestmark = pytest.mark.skipif(not SERVER, reason="PostGIS is not installed")

@@ -31,10 +31,10 @@ def test_change_is_coloured_evenly_about_zero_and_reefs_show_from_afar(evaluated
     driving.pause(0.2)
     driving.wait_for_map()
     image = canvas.grab().toImage()
-    gain = max(renderer.ranges(), key=lambda part: part.lowerValue()).symbol().color().rgb()
-    middle = (image.width() // 2, image.height() // 2)
-    around = [(middle[0] + x, middle[1] + y) for x in range(-60, 60) for y in range(-60, 60)]
-    assert sum(image.pixel(x, y) == gain for x, y in around) > 20
+    x, y = image.width() // 2, image.height() // 2
+    pixels = [image.pixelColor(x + dx, y + dy) for dx in range(-60, 60) for dy in range(-60, 60)]
+    # The reefs that gain would cover a handful of pixels if they were drawn to scale.
+    assert sum(pixel.blue() - pixel.red() > 60 for pixel in pixels) > 60
 
 
 def test_the_years_play_against_the_baseline_that_the_run_was_paired_with(evaluated):

@@ -128,8 +128,8 @@ def test_every_algorithm_has_help_and_only_flags_that_the_engine_knows():
         algorithm.name() for algorithm in algorithms()
     }
     for algorithm in algorithms():
-        command = " ".join(
-            algorithm.command[:1] if algorithm.command[0] == "import" else algorithm.command
+        command = next(
+            name for name in flags if f"{' '.join(algorithm.command)} ".startswith(f"{name} ")
         )
         assert len(algorithm.shortHelpString()) > 40
         assert {option.flag for option in algorithm.options} - {""} <= set(flags[command])

@@ -82,6 +82,8 @@ def pause(seconds):
     loop = QEventLoop()
     QTimer.singleShot(int(seconds * 1000), loop.quit)
     loop.exec()
+    # QGIS's own loop would do this, but it is waiting for this script to end.
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def wait_until(condition, limit_s=240):

@@ -15,6 +15,8 @@ def main():
         "python_files=check_*.py",
         "-p",
         "no:cacheprovider",
+        "-p",
+        "no:faulthandler",
         "-q",
         "-rfEs",
         "--tb=short",

@@ -1,0 +1,65 @@
+"""Sets up and takes the pictures that docs/screenshots.py keeps."""
+
+import driving
+from driving import HOME, among_reefs, press, settle, turn_to
+from qgis.core import QgsLayoutExporter, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QPainter, QPixmap
+from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
+from qgis.utils import iface
+
+
+def picture(widget):
+    driving.pause(0.5)
+    driving.wait_for_map()
+    return widget.grab()
+
+
+def save(name, *pictures):
+    """Side by side."""
+    gap = 12
+    sheet = QPixmap(sum(p.width() + gap for p in pictures) - gap, max(p.height() for p in pictures))
+    sheet.fill(Qt.GlobalColor.white)
+    painter, left = QPainter(sheet), 0
+    for each in pictures:
+        painter.drawPixmap(left, 0, each)
+        left += each.width() + gap
+    painter.end()
+    sheet.save(str(HOME / f"{name}.png"))
+
+
+def tidy_window():
+    window = iface.mainWindow()
+    for part in (*window.findChildren(QToolBar), window.findChild(QDockWidget, "Browser")):
+        part.hide()
+    window.statusBar().hide()
+    window.resize(1400, 720)
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [280], Qt.Orientation.Horizontal)
+    return window
+
+
+def main():
+    panel, window = driving.panel(), tidy_window()
+    driving.pause(0.5)
+    press("Open the demo")
+    settle()
+    save("panel", picture(window))
+
+    press("Print layout")
+    for designer in iface.openLayoutDesigners():
+        designer.close()
+    (layout,) = QgsProject.instance().layoutManager().layouts()
+    QgsLayoutExporter(layout).renderPageToImage(0, dpi=90).save(str(HOME / "layout.png"))
+
+    turn_to(panel.propose)
+    driving.draw(among_reefs((0.42, 0.62), (0.46, 0.88), (0.66, 0.78), (0.68, 0.58), (0.56, 0.5)))
+    settle()
+    save("preview", picture(window))
+
+    panel.propose.replicates.set_value(20)
+    driving.evaluate("Central reefs")
+    panel.status.clear()
+    turn_to(panel.reef).pick("R120")
+    settle()
+    pages = [picture(panel) for page in (panel.ports, panel.reef, panel.compare) if turn_to(page)]
+    save("pages", *pages)
