@@ -211,6 +211,13 @@ def finding(rows: Sequence[Row], judged: Sequence[Row]) -> str:
     tried = {row["variant"]: row["factor"] for row in rows if row["factor"]}
     factors = joined(dict.fromkeys(tried.values())) if tried else "nothing"
     scope = f"{len(tried)} other assumptions about {factors}, tried one at a time"
-    if failed := [verdict["title"] for verdict in judged if not verdict["survives"]]:
-        return f"The ranking does not wholly survive {scope}. It changes for {joined(failed)}."
-    return f"The ranking of the scenarios survives all {scope}."
+    subject = "The ranking of the scenarios"
+    if len({row["scenario"] for row in rows}) == 2:
+        subject = "The direction of the changes"
+    failed = [verdict for verdict in judged if not verdict["survives"]]
+    if not failed:
+        return f"{subject} survives all {scope}."
+    text = f"{subject} does not wholly survive {scope}. It turns for "
+    text += joined(verdict["title"] for verdict in failed)
+    culprits = {swap["variant"] for verdict in failed for swap in verdict["swaps"]}
+    return text + (f", and only with {culprits.pop()}." if len(culprits) == 1 else ".")

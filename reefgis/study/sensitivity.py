@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import delete, select
@@ -107,6 +108,8 @@ def _try(
         return [{"scenario": baseline, "variant": variant.label, "factor": variant.factor, **empty}]
     for message in dict.fromkeys(heard.warnings):
         warn(message if variant.label == AS_SET else f"With {variant.label}: {message}")
+    if len(varied.calibration.warnings) > len(landscape.calibration.warnings):
+        variant = replace(variant, label=f"{variant.label}, which fits the records badly")
     pairs = {baseline: (outcomes[baseline], outcomes[baseline])}
     for task in tasks:
         if task.reference and not task.is_reference:

@@ -11,6 +11,7 @@ import reefgis
 from tests.helpers import PROPOSAL, box_over, command, edit, refusal, write_shapes
 
 MARKUP = "<script>alert(1)</script> $\\x^$ & {{7*7}}"
+QUICK = {"projection_years": 12, "noise": {"histories": 2}}
 
 
 class Page(HTMLParser):
@@ -38,7 +39,7 @@ class Page(HTMLParser):
 def evaluated(demo_original, tmp_path_factory):
     path = shutil.copy(demo_original, tmp_path_factory.mktemp("report"))
     with reefgis.Study(path) as study:
-        study.change_settings(title=MARKUP, species={"trout": {"label": "<i>$trout$</i>"}})
+        study.change_settings(QUICK, title=MARKUP, species={"trout": {"label": "<i>$trout$</i>"}})
         study.evaluate(PROPOSAL, MARKUP, replicates=3)
     return path
 
@@ -106,6 +107,7 @@ def test_many_scenarios_stand_side_by_side(demo, tmp_path):
 
 
 def test_a_local_closure_gets_a_close_up_and_vessels_their_table(demo, tmp_path):
+    demo.change_settings(QUICK)
     closure = write_shapes(tmp_path / "one.geojson", box_over(demo, "reef_id = 'R100'"))
     demo.evaluate(closure, "local", replicates=1, levers={"effort_rule": "vessels"})
     assert demo.report(tmp_path / "local.html")["scenarios"] == ["baseline (vessels)", "local"]

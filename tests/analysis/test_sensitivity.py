@@ -72,6 +72,17 @@ def test_a_variant_that_cannot_be_run_is_named(demo):
     assert "Could not be run: stronger recovery" in result["finding"]
 
 
+def test_a_variant_that_cannot_give_the_recorded_catch_is_marked(demo):
+    demo.change_settings(
+        history={"depletion_year": 2015},
+        species={name: {"depletion": 0.7} for name in SETTINGS.species},
+    )
+    demo.add_scenario("less", effort=0.5)
+    more, less = demo.sensitivity(factors=["depletion"])["variants"]
+    assert more.endswith("fits the records badly")
+    assert less.endswith("left)")
+
+
 def test_a_check_that_makes_no_sense_is_refused_and_stores_nothing(demo_path):
     before = dump(demo_path)
     assert "no scenario to rank" in refusal("sensitivity", demo_path)
