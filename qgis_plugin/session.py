@@ -161,11 +161,12 @@ class Session(QObject):
 
 
 def _proposals(info: Facts) -> list[Facts]:
-    """Not the baseline, nor its twins under other effort rules, which are compared with nothing."""
+    """Not the baseline, nor the twins that the engine makes of it for other effort rules."""
+    baseline = info["baseline"]
     return [
         scenario
         for scenario in info["scenarios"]
-        if not scenario["is_baseline"] and (scenario["baseline_run_id"] or not scenario["run_id"])
+        if scenario["name"] not in (baseline, f"{baseline} ({scenario['effort_rule']})")
     ]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .charts import BASELINE_COLOUR, COLOURS, Chart, Line
 from .session import Facts
-from .wording import counted, signed
+from .wording import signed
 
 SYNTHETIC = "Synthetic data: these results describe no real place."
 _TONNES_FROM_KG = 5000
@@ -57,7 +57,7 @@ def certainty(comparison: Facts) -> str:
     if comparison["replicates"] == 1:
         return "A single run, which shows no uncertainty."
     return (
-        f"Ranges and shading hold 9 in 10 of {counted(comparison['replicates'], 'simulated future')}. "
+        f"Ranges and shading hold 9 in 10 of {comparison['replicates']:,} simulated futures. "
         "They cover good and bad years, not errors in the assumptions."
     )
 

@@ -141,7 +141,8 @@ class ComparePage(Page):
         ]
         self.table.setText(table(["", "Closed", "Spawners", "Catch", "Catch rate"], rows))
         self.hint.setText(
-            f"Change from the baseline in {span(first['periods']['long_run'])}. Click a name to map it."
+            f"Change from the baseline in {span(first['periods']['long_run'])}. "
+            "Click a name to map it."
         )
         self.measure.fill((f"Chart: {m.title}", m) for m in summary.measures(first))
         self._draw_chart()

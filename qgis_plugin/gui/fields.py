@@ -54,6 +54,13 @@ class Amount(QDoubleSpinBox):
     def set_value(self, value: float | None) -> None:
         self.setValue(self.minimum() if value is None else value * self._scale)
 
+    def textFromValue(self, value: float) -> str:
+        """With no trailing zeros."""
+        text = super().textFromValue(value)
+        return str(
+            text.rstrip("0").rstrip(self.locale().decimalPoint()) if self.decimals() else text
+        )
+
     def stepBy(self, steps: int) -> None:
         if self.value() is None and self._start is not None:
             self.set_value(self._start)

@@ -14,11 +14,11 @@ from ..errors import Problem
 from ..locations import GeoPackage, Location
 from ..session import Call, Session
 from .choices import settle
-from .closure_sources import leave_out_own_layers, polygon_layer_box
+from .closures.layer import leave_out_own_layers, polygon_layer_box
+from .closures.zone_types import ZoneTypes
 from .fields import Amount, Several
 from .postgis_dialog import PostgisFields
 from .widgets import STRETCH, Combo, Dialog, column, form, label
-from .zone_types import ZoneTypes
 
 SPECIES_PRESETS = (("Coral trout", "trout"), ("Red throat emperor", "emperor"))
 INTRODUCTION = (

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.PyQt.QtWidgets import QLineEdit, QListWidget, QWidget
 
 from ..errors import Problem
@@ -21,10 +23,10 @@ QUANTITIES = (
     ("Share of big fish in the catch", "big_fish"),
 )
 REFERENCES = (
-    ("of the baseline's", "baseline"),
-    ("of unfished", "unfished"),
-    ("of its past level", "past"),
-    ("of the quota", "quota"),
+    ("as % of the baseline's", "baseline"),
+    ("as % of unfished", "unfished"),
+    ("as % of its past level", "past"),
+    ("as % of the quota", "quota"),
     ("as it is (kg, days or a share)", "none"),
 )
 NEW_OBJECTIVE = {
@@ -43,8 +45,9 @@ class ObjectiveForm(QWidget):
         super().__init__()
         self._years, self._objective = info["years"], dict(NEW_OBJECTIVE)
         self.name = QLineEdit()
-        self.first, self.last = (year_field(info["years"], "the long run") for _ in range(2))
-        self.editors = {
+        self.first = year_field(info["years"], "the final years")
+        self.last = year_field(info["years"], "the end")
+        self.editors: dict[str, Any] = {
             "quantity": Combo(QUANTITIES),
             "species": Combo([("Each species in turn", None), *named(info, "species")]),
             "sector": Combo(
@@ -68,13 +71,14 @@ class ObjectiveForm(QWidget):
                 ("What", parts["quantity"]),
                 ("Of", row(parts["species"], parts["sector"])),
                 ("Stays above", row(self.limits["above"], word("and below"), self.limits["below"])),
-                ("Measured", parts["reference"]),
+                ("Counted", parts["reference"]),
                 ("In at least", parts["chance"]),
                 ("On", row(parts["reefs"], parts["regions"])),
-                ("During", row(self.first, word("to"), self.last)),
+                ("From", row(self.first, word("to"), self.last)),
                 ("", self.others),
             )
         )
+        self.first.valueChanged.connect(lambda _: self._adapt())
         parts["quantity"].on_change(self._adapt)
         parts["reference"].on_change(self._adapt)
 
@@ -99,9 +103,7 @@ class ObjectiveForm(QWidget):
         for key, limit in self.limits.items():
             values[key] = None if limit.value() is None else round(limit.value() / self._scale(), 9)
         first, last = self.first.value(), self.last.value()
-        values["window"] = (
-            [first or self._years[0], last or self._years[-1]] if first or last else None
-        )
+        values["window"] = [first, last or self._years[-1]] if first else None
         if not self.editors["sector"].isEnabledTo(self):
             values["sector"] = None
         merged = {**self._objective, **values, "name": self.name.text()}
@@ -112,6 +114,7 @@ class ObjectiveForm(QWidget):
         return 100 if is_share or self.editors["reference"].value() != "none" else 1
 
     def _adapt(self) -> None:
+        self.last.setEnabled(self.first.value() is not None)
         self.editors["sector"].setEnabled(not self.editors["quantity"].value().endswith("biomass"))
         for limit in self.limits.values():
             limit.setSuffix("%" if self._scale() == 100 else "")

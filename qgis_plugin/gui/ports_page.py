@@ -122,8 +122,7 @@ class PortsPage(ScenarioPage):
         layer = memory_layer("Change in each port's catch", "Point", columns, rows)
         styles.add_labels(layer, '"port" || \' \' || "change"')
         look = styles.graded("catch_change_pct", "change", symbol=styles.port_symbol)
-        self.map.group.put("port changes", layer, look)
-        self.map.group.node("port changes").setExpanded(False)
+        self.map.group.put("port changes", layer, look).setExpanded(False)
         self.map.group.set_visible("ports", not rows)
 
     def _list_fleet(self, ports: list[Facts]) -> None:

@@ -44,7 +44,8 @@ class PreviewCard(QFrame):
         closed, warnings = preview["closed"], preview["warnings"]
         self._cautions = {"Warnings": warnings, "Assumptions": preview["assumptions"]}
         link = counted(len(warnings), "warning") if warnings else "Assumptions"
-        share = f"<b>{closed['share']:.1%}</b> of the reef closed, against {closed['baseline_share']:.1%} today."
+        share = f"<b>{closed['share']:.1%}</b> of the reef closed, "
+        share += f"against {closed['baseline_share']:.1%} today."
         table = changes_table(preview, species, summary.main_measures(preview), compact=True)
         self._fill(f'<a href="cautions">{link}</a>', share + table)
         self.show()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
 
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
@@ -13,7 +14,10 @@ from ..maps.quantities import QUANTITIES, Quantity
 from ..maps.study_map import StudyMap
 from ..session import Facts, Session
 from .choices import settle, without_flags
-from .closure_sources import DrawnClosure, FileClosure, LayerClosure, NoClosure, Source
+from .closures.drawn import DrawnClosure
+from .closures.file import FileClosure
+from .closures.layer import LayerClosure
+from .closures.source import NoClosure, Source
 from .lever_fields import LeverFields, ZoneRules
 from .page import Page
 from .preview_card import PreviewCard
@@ -51,8 +55,12 @@ class ProposePage(Page):
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(session.guard(self._ask_for_preview))
         self._lay_out()
-        for part in (*self.sources, self.zones, self.levers):
-            part.changed.connect(self._changed)
+        for changed in (
+            *(s.changed for s in self.sources),
+            self.zones.changed,
+            self.levers.changed,
+        ):
+            changed.connect(self._changed)
         self.file.file.fileChanged.connect(lambda _: self._answers.clear())
         self.layer.layers.layerChanged.connect(lambda _: self._answers.clear())
         self.drawn.tool.activated.connect(session.guard(self._warm_up))
@@ -64,7 +72,7 @@ class ProposePage(Page):
         switches = row()
         switches.setSpacing(0)
         for index, source in enumerate(self.sources):
-            switch = button(source.title, lambda source=source: self.use(source))
+            switch = button(source.title, partial(self.use, source))
             switch.setObjectName("segment")
             switch.setCheckable(True)
             self._switches.addButton(switch, index)
@@ -137,6 +145,7 @@ class ProposePage(Page):
                 self.session.guard(lambda: self.evaluate(answers))()
 
         self._timer.stop()
+        self._asked_for = None
         self.session.worker.drop("preview")
         self.session.change(
             f"Evaluating {name}",

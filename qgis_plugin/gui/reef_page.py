@@ -134,7 +134,8 @@ class ReefPage(ScenarioPage):
             return
         stored, species = self.session.stored(self.session.scenario), self.session.species
         query = (
-            "SELECT run_id, year, closed_share, spawning_share, catch_kg, catch_share FROM run_reef_years "
+            "SELECT run_id, year, closed_share, spawning_share, catch_kg, catch_share "
+            "FROM run_reef_years "
             f"WHERE run_id IN ({stored['run_id']}, {stored['baseline_run_id']}) "
             f"AND species = {sql_value(species)} AND reef_id = {sql_value(reef_id)} ORDER BY year"
         )
@@ -217,7 +218,8 @@ def _title(name: object, reef_id: str) -> str:
 def _links_table(heading: str, colour: str, links: list[Facts]) -> str:
     rows = [
         [
-            f'<a href="{quote(link["reef_id"], safe="")}">{escape(_title(link["name"], link["reef_id"]))}</a>',
+            f'<a href="{quote(link["reef_id"], safe="")}">'
+            f"{escape(_title(link['name'], link['reef_id']))}</a>",
             f"{link['distance_km']:,.0f}&nbsp;km",
             f"{link['share']:.1%}",
         ]

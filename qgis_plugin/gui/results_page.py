@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.PyQt.QtGui import QGuiApplication
@@ -32,6 +33,7 @@ class ResultsPage(ScenarioPage):
         super().__init__(session, study_map)
         self._iface = iface
         self._playing = False
+        self._opened_controls: QDockWidget | None = None
         guard = session.guard
         self.headline, self.table = label(), label(rich=True)
         self.certainty = label("", "hint")
@@ -69,9 +71,7 @@ class ResultsPage(ScenarioPage):
         menu, guard = QMenu(self), self.session.guard
         menu.addAction("Run again", guard(self.run))
         for count in (FULL_REPLICATES, 500):
-            menu.addAction(
-                f"Run with {count} replicates", guard(lambda count=count: self.run(count))
-            )
+            menu.addAction(f"Run with {count} replicates", guard(partial(self.run, count)))
         menu.addSeparator()
         menu.addAction("Copy the summary", guard(self._copy))
         menu.addAction("Rename…", guard(self._rename))
@@ -124,7 +124,9 @@ class ResultsPage(ScenarioPage):
         def play(rows: list[Facts]) -> None:
             self.map.overlay("years", years.years_layer(self.map, rows, span, quantity))
             self._playing = True
-            if controls := self._iface.mainWindow().findChild(QDockWidget, "Temporal Controller"):
+            controls = self._iface.mainWindow().findChild(QDockWidget, "Temporal Controller")
+            if controls and controls.isHidden():
+                self._opened_controls = controls
                 controls.show()
             years.play(self.map.canvas, span)
 
@@ -202,4 +204,7 @@ class ResultsPage(ScenarioPage):
         if self._playing:
             self._playing = False
             years.stop(self.map.canvas)
+        if self._opened_controls:
+            self._opened_controls.hide()
+            self._opened_controls = None
         self.play_button.setText(PLAY)

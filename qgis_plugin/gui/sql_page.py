@@ -77,7 +77,8 @@ class SqlPage(Page):
         QgsProject.instance().removeMapLayers(
             [x.id() for x in group.layers("answer") if x.name() == name]
         )
-        layer = group.put("answer", answer_layer(self.map, name, rows), None, replace=False)
+        layer = answer_layer(self.map, name, rows)
+        group.put("answer", layer, None, replace=False)
         listed = (
             f" The first {MOST_ROWS_LISTED} are listed." if len(rows) > MOST_ROWS_LISTED else ""
         )

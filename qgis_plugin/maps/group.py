@@ -45,14 +45,15 @@ class LayerGroup:
         layer: QgsVectorLayer,
         look: QgsFeatureRenderer | None,
         replace: bool = True,
-    ) -> QgsVectorLayer:
+    ) -> QgsLayerTreeNode:
         if look:
             layer.setRenderer(look)
         old = self.layers(role) if replace else []
         _register(layer, role)
-        self._group().insertLayer(self._place(role), layer).setCustomProperty(ROLE, role)
+        node = self._group().insertLayer(self._place(role), layer)
+        node.setCustomProperty(ROLE, role)
         QgsProject.instance().removeMapLayers([layer.id() for layer in old])
-        return layer
+        return node
 
     def put_choices(self, role: str, title: str, layers: Sequence[QgsVectorLayer]) -> None:
         """Layers in a subgroup of which only one shows at a time."""

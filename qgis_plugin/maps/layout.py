@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from base64 import b64encode
 from itertools import count
 
 from qgis.core import (
     QgsLayoutFrame,
     QgsLayoutItem,
-    QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemManualTable,
     QgsLayoutItemMap,
@@ -21,28 +19,36 @@ from qgis.core import (
     QgsPrintLayout,
     QgsProject,
     QgsScaleBarSettings,
-    QgsTableCell,
-    QgsTextFormat,
     QgsUnitTypes,
 )
-from qgis.PyQt.QtCore import QBuffer, QIODevice, QRect, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QFont, QFontMetrics, QImage, QPainter
+from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QColor
 
 from .. import summary
 from ..about import VERSION
-from ..charts import Chart
 from ..errors import Problem
 from ..session import Facts
 from ..wording import signed, span
 from .group import ROLE
+from .paper import (
+    GREY,
+    INK,
+    add_label,
+    embedded,
+    font_of,
+    height_mm,
+    literal,
+    place,
+    table_cell,
+    text_format,
+)
 from .study_map import StudyMap
 
 # Millimetres on A4 landscape, the page that a new layout has.
 MAP = QRectF(10, 26, 162, 174)
 SIDE_LEFT, SIDE_WIDTH, BOTTOM = 178, 109, 200
 CHART_HEIGHT = 46
-INK, GREY = QColor("#1f2a30"), QColor("#667076")
-_CHART_PX_PER_MM = 12
+_STYLES = QgsLegendStyle.Style
 
 
 def make_layout(study_map: StudyMap) -> QgsPrintLayout:
@@ -56,8 +62,8 @@ def make_layout(study_map: StudyMap) -> QgsPrintLayout:
     notes = [comparison["title"], f"compared with “{comparison['baseline']}”", f"reefgis {VERSION}"]
     notes += ["SYNTHETIC DATA"] if comparison["synthetic"] else []
     notes += ["OUT OF DATE"] if session.stored(session.scenario)["stale"] else []
-    _label(layout, session.scenario, QRectF(10, 8, 277, 10), 18, bold=True)
-    _label(layout, "  ·  ".join(notes), QRectF(10, 18, 277, 6), 9, GREY)
+    add_label(layout, session.scenario, QRectF(10, 8, 277, 10), 18, bold=True)
+    add_label(layout, "  ·  ".join(notes), QRectF(10, 18, 277, 6), 9, GREY)
     map_item = _map(layout, study_map)
     subject = f"{session.species_label()}, {span(comparison['periods']['long_run'])}"
     _legend(layout, map_item, subject)
@@ -76,7 +82,7 @@ def _free_name(stem: str) -> str:
 def _map(layout: QgsPrintLayout, study_map: StudyMap) -> QgsLayoutItemMap:
     canvas = study_map.canvas
     item = QgsLayoutItemMap(layout)
-    _place(layout, item, MAP)
+    place(layout, item, MAP)
     item.setCrs(canvas.mapSettings().destinationCrs())
     item.setLayers(_lasting_copies(layout.name()))
     item.setKeepLayerSet(True)
@@ -106,7 +112,7 @@ def _lasting_copies(layout_name: str) -> list[QgsMapLayer]:
 
 def _legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, title: str) -> None:
     legend = QgsLayoutItemLegend(layout)
-    legend.setTitle(_literal(title))
+    legend.setTitle(literal(title))
     legend.setLinkedMap(map_item)
     legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
@@ -126,16 +132,13 @@ def _legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, title: str) -> N
         (_STYLES.Subgroup, 8, False),
         (_STYLES.SymbolLabel, 7.5, False),
     ):
-        legend.setStyleFont(style, _font(size, bold))
+        legend.setStyleFont(style, font_of(size, bold))
     legend.setStyleMargin(_STYLES.Symbol, QgsLegendStyle.Side.Top, 1)
     legend.setSymbolWidth(5)
     legend.setSymbolHeight(3)
     legend.setBackgroundColor(QColor(255, 255, 255, 225))
     legend.setReferencePoint(QgsLayoutItem.ReferencePoint.UpperRight)
-    _place(layout, legend, QRectF(MAP.right() - 52, MAP.top() + 2, 50, 70))
-
-
-_STYLES = QgsLegendStyle.Style
+    place(layout, legend, QRectF(MAP.right() - 52, MAP.top() + 2, 50, 70))
 
 
 def _scale_bar(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:
@@ -151,17 +154,17 @@ def _scale_bar(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:
     bar.setMaximumBarWidth(45)
     bar.setHeight(1.5)
     bar.setLabelBarSpace(1)
-    bar.setTextFormat(_text_format(7.5))
-    _place(layout, bar, QRectF(MAP.left() + 3, MAP.bottom() - 10, 50, 8))
+    bar.setTextFormat(text_format(7.5))
+    place(layout, bar, QRectF(MAP.left() + 3, MAP.bottom() - 10, 50, 8))
 
 
 def _summary(layout: QgsPrintLayout, comparison: Facts, species: str) -> None:
     top = MAP.top() + _paragraph(layout, comparison["headline"], MAP.top(), 9.5) + 2
     top += _table(layout, comparison, species, top) + 2
     picture = QgsLayoutItemPicture(layout)
-    _place(layout, picture, QRectF(SIDE_LEFT, top, SIDE_WIDTH, CHART_HEIGHT))
+    place(layout, picture, QRectF(SIDE_LEFT, top, SIDE_WIDTH, CHART_HEIGHT))
     picture.setPicturePath(
-        _embedded(summary.change_chart(comparison, species)),
+        embedded(summary.change_chart(comparison, species), SIDE_WIDTH, CHART_HEIGHT),
         QgsLayoutItemPicture.Format.FormatRaster,
     )
     top += CHART_HEIGHT + 1
@@ -171,7 +174,7 @@ def _summary(layout: QgsPrintLayout, comparison: Facts, species: str) -> None:
         for heading, key in (("Warnings", "warnings"), ("Assumptions", "assumptions"))
         if comparison[key]
     )
-    if top + _height(small_print, 6.5) > BOTTOM + 4:
+    if top + height_mm(small_print, 6.5, SIDE_WIDTH) > BOTTOM + 4:
         _paragraph(layout, "The warnings and assumptions are on the next page.", top, 7, GREY)
         _second_page(layout, comparison)
     else:
@@ -183,8 +186,10 @@ def _second_page(layout: QgsPrintLayout, comparison: Facts) -> None:
     pages.extendByNewPage()
     top = pages.page(1).pos().y() + 12
     for left, heading, key in ((10, "Warnings", "warnings"), (152, "Assumptions", "assumptions")):
-        _label(layout, heading, QRectF(left, top, 135, 8), 12, bold=True)
-        _label(layout, "\n\n".join(comparison[key]) or "None.", QRectF(left, top + 9, 135, 180), 9)
+        add_label(layout, heading, QRectF(left, top, 135, 8), 12, bold=True)
+        add_label(
+            layout, "\n\n".join(comparison[key]) or "None.", QRectF(left, top + 9, 135, 180), 9
+        )
 
 
 def _table(layout: QgsPrintLayout, comparison: Facts, species: str, top: float) -> float:
@@ -207,9 +212,9 @@ def _table(layout: QgsPrintLayout, comparison: Facts, species: str, top: float) 
     table = QgsLayoutItemManualTable.create(layout)
     layout.addMultiFrame(table)
     table.setTableContents(
-        [[_cell(text, r, c) for c, text in enumerate(line)] for r, line in enumerate(lines)]
+        [[table_cell(text, r, c) for c, text in enumerate(line)] for r, line in enumerate(lines)]
     )
-    table.setContentTextFormat(_text_format(7))
+    table.setContentTextFormat(text_format(7))
     table.setShowGrid(False)
     table.setCellMargin(0.9)
     table.setColumnWidths([36, 33.5, 33.5])
@@ -220,86 +225,9 @@ def _table(layout: QgsPrintLayout, comparison: Facts, species: str, top: float) 
     return height
 
 
-def _cell(text: str, line: int, column: int) -> QgsTableCell:
-    cell = QgsTableCell(text)
-    cell.setHorizontalAlignment(
-        Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
-    )
-    if line % 2:
-        cell.setBackgroundColor(QColor("#f0f2f3"))
-    return cell
-
-
-def _embedded(chart: Chart) -> str:
-    image = QImage(
-        SIDE_WIDTH * _CHART_PX_PER_MM, CHART_HEIGHT * _CHART_PX_PER_MM, QImage.Format.Format_RGB32
-    )
-    image.fill(QColor("white"))
-    font = QFont()
-    font.setPixelSize(round(2.6 * _CHART_PX_PER_MM))
-    painter = QPainter(image)
-    painter.setFont(font)
-    chart.paint(painter, QRectF(image.rect()), INK)
-    painter.end()
-    buffer = QBuffer()
-    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    image.save(buffer, "PNG")
-    return "base64:" + b64encode(bytes(buffer.data())).decode()
-
-
 def _paragraph(
     layout: QgsPrintLayout, text: str, top: float, size_pt: float, colour: QColor = INK
 ) -> float:
-    height = _height(text, size_pt)
-    _label(layout, text, QRectF(SIDE_LEFT, top, SIDE_WIDTH, height), size_pt, colour)
+    height = height_mm(text, size_pt, SIDE_WIDTH)
+    add_label(layout, text, QRectF(SIDE_LEFT, top, SIDE_WIDTH, height), size_pt, colour)
     return height
-
-
-def _height(text: str, size_pt: float) -> float:
-    """Of the text wrapped to the side column, in mm. It is measured at 20 pixels to the mm."""
-    font = QFont()
-    font.setPixelSize(round(20 * size_pt * 25.4 / 72))
-    box = QRect(0, 0, 20 * (SIDE_WIDTH - 2), 0)
-    return float(
-        QFontMetrics(font).boundingRect(box, int(Qt.TextFlag.TextWordWrap), text).height() / 20 + 1
-    )
-
-
-def _label(
-    layout: QgsPrintLayout,
-    text: str,
-    box: QRectF,
-    size_pt: float,
-    colour: QColor = INK,
-    bold: bool = False,
-) -> None:
-    item = QgsLayoutItemLabel(layout)
-    item.setText(_literal(text))
-    item.setFont(_font(size_pt, bold))
-    item.setFontColor(colour)
-    item.setHAlign(Qt.AlignmentFlag.AlignLeft)
-    _place(layout, item, box)
-
-
-def _literal(text: str) -> str:
-    """Layouts run what stands between [% and %] as an expression."""
-    return text.replace("[%", "[\N{ZERO WIDTH SPACE}%")
-
-
-def _font(size_pt: float, bold: bool = False) -> QFont:
-    font = QFont()
-    font.setPointSizeF(size_pt)
-    font.setBold(bold)
-    return font
-
-
-def _text_format(size_pt: float) -> QgsTextFormat:
-    look = QgsTextFormat()
-    look.setSize(size_pt)
-    look.setColor(INK)
-    return look
-
-
-def _place(layout: QgsPrintLayout, item: QgsLayoutItem, box: QRectF) -> None:
-    layout.addLayoutItem(item)
-    item.attemptSetSceneRect(box)

@@ -25,15 +25,23 @@ DISPLACED_EFFORT = Quantity(
     "Displaced effort", "reef_changes", "effort_change_pct", "change", "effort"
 )
 QUANTITIES = (
-    Quantity("Change in spawning stock", "reef_changes", "spawning_change_pct", "change", "spawning_share"),
+    Quantity(
+        "Change in spawning stock",
+        "reef_changes",
+        "spawning_change_pct",
+        "change",
+        "spawning_share",
+    ),
     Quantity("Change in catch", "reef_changes", "catch_change_pct", "change", "catch_share"),
     DISPLACED_EFFORT,
     Quantity("Chance that spawners gain", "reef_changes", "spawning_gain_share", "chance"),
-    Quantity("Spawners, % of unfished", "reef_results", "spawning_share", "share", "spawning_share"),
+    Quantity(
+        "Spawners, % of unfished", "reef_results", "spawning_share", "share", "spawning_share"
+    ),
     Quantity("Biomass", "reef_results", "total_kg", "weight", "total_kg"),
     Quantity("Yearly catch", "reef_results", "catch_kg", "weight", "catch_kg"),
     Quantity("Closed share", "reef_changes", "closed_share", "share", "closed_share"),
-)  # fmt: skip
+)
 
 
 def quantities_of(comparison: dict[str, Any]) -> list[Quantity]:

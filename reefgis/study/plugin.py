@@ -69,14 +69,15 @@ def _profile_roots() -> list[Path]:
     if custom := os.environ.get("QGIS_CUSTOM_CONFIG_PATH"):
         return [Path(custom) / "profiles"]
     home = Path.home()
-    linux = [
+    linux: list[str | Path] = [
         os.environ.get("XDG_DATA_HOME") or home / ".local/share",
         home / ".var/app/org.qgis.qgis/data",  # Flatpak
     ]
-    data_folders = {
+    elsewhere: dict[str, list[str | Path]] = {
         "win32": [os.environ.get("APPDATA") or home / "AppData/Roaming"],
         "darwin": [home / "Library/Application Support"],
-    }.get(PLATFORM, linux)
+    }
+    data_folders = elsewhere.get(PLATFORM, linux)
     return [Path(data, "QGIS", f"QGIS{n}", "profiles") for data in data_folders for n in (3, 4)]
 
 

@@ -68,7 +68,8 @@ def test_clicking_a_reef_shows_its_curves_and_links(evaluated):
     driving.click(inside.x(), inside.y())
     settle()
     rows = sql(
-        f"SELECT catch_kg FROM reef_years WHERE {MINE} AND reef_id = '{reef['reef_id']}' ORDER BY year"
+        f"SELECT catch_kg FROM reef_years WHERE {MINE} "
+        f"AND reef_id = '{reef['reef_id']}' ORDER BY year"
     )
     assert page.catch.chart.lines[1].mean == pytest.approx([row["catch_kg"] for row in rows])
     links = driving.ask("links", flags=[f"--reef={reef['reef_id']}"])

@@ -10,9 +10,9 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from ..errors import Problem
-from ..locations import sql_name, sql_value
-from .widgets import Combo, column
+from ...errors import Problem
+from ...locations import sql_name, sql_value
+from ..widgets import Combo, column
 
 MOST_TYPES = 60
 _TYPE_COLUMN = re.compile(r"type|iucn|categ|class|^zon(e|ing|a)$", re.IGNORECASE)

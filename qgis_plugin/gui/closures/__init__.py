@@ -1,0 +1,1 @@
+"""The ways to give a closure: draw it, take it from a layer, or name a file."""
