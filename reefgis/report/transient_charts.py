@@ -51,6 +51,7 @@ def _draw_scenarios(axes: Axes, years: pd.DataFrame, column: str, title: str) ->
         by_year = rows.groupby("year")[column]
         main = rows.drop_duplicates("year")
         line_with_band(axes, main.year, main[column], by_year.min(), by_year.max(), label=scenario)
+    axes.set_visible(bool(years[column].notna().any()))
     axes.axhline(1, color=GREY, linewidth=0.8)
     axes.set(title=title, xlim=(0, years.year.max()))
     axes.locator_params(axis="x", integer=True, nbins=5)

@@ -41,9 +41,6 @@ class TransientBiology(Settings):
     def _consistent(self) -> Self:
         if max(self.mature_age, self.legal_age) > self.max_age:
             raise ValueError("mature_age and legal_age cannot exceed max_age")
-        shares = self.male_share_by_age[: self.max_age]
-        if not any(shares) or list(shares) != sorted(shares):
-            raise ValueError("male_share_by_age must rise above 0, and never fall")
         return self
 
 
@@ -149,6 +146,9 @@ class TransientSettings(Settings):
             raise ValueError(
                 "give either depletion or fishing_mortality, since each sets the other"
             )
+        shares = self.biology.male_share_by_age[: self.biology.max_age]
+        if self.model == "A" and (not any(shares) or list(shares) != sorted(shares)):
+            raise ValueError("in biology, male_share_by_age must rise above 0, and never fall")
         dated = [stage.year for stage in self.stages] + list(self.disturbance.years)
         if max([*dated, *self.reefs.closed_in_year.values(), 0]) >= self.years:
             raise ValueError(

@@ -60,7 +60,7 @@ def main():
     try:
         run("transients", PLAN="current")
     except QgsProcessingException as error:
-        assert "Give one with “Study”" in str(error), error
+        assert "or a study with “Study”" in str(error), error
     else:
         raise AssertionError("A plan with no study was accepted")
     print("All five algorithms ran")

@@ -439,7 +439,9 @@ def test_a_dated_strike_takes_its_share_of_the_adults():
         ({"model": "B", "compensation": 50, "depletion": 0.02}, "no fishing can bring"),
         ({"model": "C", "disturbance": {"chance": 1, "survival": 0.05}}, "unfished stock dies out"),
         ({"model": "A", "egg_survival": 0.5}, "halve or double"),
-        ({"model": "A", "fishing_mortality": 5, "biology": {"legal_age": 1}}, "past all measure"),
+        ({"model": "A", "fishing_mortality": 5}, "past all measure"),
+        ({"model": "A", "biology": {"max_age": 4}}, "male_share_by_age must rise"),
+        ({"model": "B", "depletion": 0.3, "fishing_mortality": 0.3}, "each sets the other"),
         ({"model": "A", "depletion": 0.5}, "no unfished level"),
         ({"model": "B", "disturbance": {"chance": 0.5}}, 'Only model "C"'),
         ({"model": "B", "closed_share": 1}, "less than 1"),
@@ -450,4 +452,4 @@ def test_a_dated_strike_takes_its_share_of_the_adults():
 )
 def test_impossible_settings_are_refused_with_the_cause(values, cause):
     with pytest.raises(InputError, match=cause):
-        experiment(**values)
+        experiment(**values).project()

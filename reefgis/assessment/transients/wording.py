@@ -84,6 +84,8 @@ def _recovery(settings: TransientSettings, years: int | None) -> str:
 
 
 def _plan(settings: TransientSettings, placement: Values) -> str:
+    if not placement["closed_share"]:
+        return f"Plan: close nothing, and cut effort by {settings.effort_cut:.0%}."
     reefs = placement["reef_count"]
     line = f"Plan: close {_share(placement['closed_share'])} of the area"
     if reefs:
@@ -176,6 +178,8 @@ def assumptions(settings: TransientSettings, main: Values, layout: Layout) -> It
             killed = 1 - (given.future_survival or given.survival)
             line += f"; from year 0, in {chance:.0%} of years and {killed:.0%}"
         yield f"{line}."
+    if settings.effort_rule == "hold-catch":
+        yield "The dip is below the old catch, and recovery is when that is always taken again."
     if settings.biology == TransientBiology():
         yield "The biology is that of coral trout at the Keppel Islands (Hopf 2016)."
     larvae = "mix evenly" if layout.larvae is None else "come only from these reefs"
