@@ -28,14 +28,19 @@ def find_engine() -> Path:
     named = os.environ.get("REEFGIS_ENGINE")
     if named and not Path(named).is_file():
         raise EngineUnusable(
-            f"REEFGIS_ENGINE names {named}, but there is no such program. "
-            "Correct or remove that environment variable, then restart QGIS."
+            f"The engine should be {named}, but there is no such program. {next_step()}"
         )
     noted = INSTALLED_BY.read_text(encoding="utf-8").strip() if INSTALLED_BY.exists() else ""
     for candidate in (named, QgsSettings().value(SETTING, "", type=str), noted):
         if candidate and Path(candidate).is_file():
             return Path(candidate)
     raise EngineUnusable(f"{NOT_INSTALLED} {NEXT_STEP}")
+
+
+def next_step() -> str:
+    if os.environ.get("REEFGIS_ENGINE"):
+        return "Correct or remove the environment variable REEFGIS_ENGINE, then restart QGIS."
+    return NEXT_STEP
 
 
 def remember_engine(program: Path) -> None:

@@ -12,7 +12,7 @@ from qgis.core import Qgis, QgsMessageLog
 from ..about import VERSION
 from ..errors import Cancelled, EngineCrashed, EngineUnusable, Refused
 from .child import Child
-from .locating import NEXT_STEP, clean_environment, find_engine, serve_command
+from .locating import clean_environment, find_engine, next_step, serve_command
 
 START_LIMIT_S = 120  # A virus scanner can hold up a new install's first start for long.
 
@@ -79,7 +79,9 @@ def _started(watcher: Watcher) -> Child:
         child = Child(serve_command(program), clean_environment())
     except OSError as error:
         cause = error.strerror or error
-        raise EngineUnusable(f"The engine {program} does not start: {cause}. {NEXT_STEP}") from None
+        raise EngineUnusable(
+            f"The engine {program} does not start: {cause}. {next_step()}"
+        ) from None
     deadline = time.monotonic() + START_LIMIT_S
     try:
         ready = _next_event(child, lambda: watcher.cancelled() or time.monotonic() > deadline)
@@ -92,10 +94,10 @@ def _started(watcher: Watcher) -> Child:
     child.stop()
     _log(child.complaints)
     if ready is None:
-        raise EngineUnusable(f"{program} does not answer as a reefgis engine. {NEXT_STEP}")
+        raise EngineUnusable(f"{program} does not answer as a reefgis engine. {next_step()}")
     raise EngineUnusable(
         f"This plugin is version {VERSION}, but the engine {program} is version "
-        f"{ready.get('version')}. They must agree. {NEXT_STEP}"
+        f"{ready.get('version')}. They must agree. {next_step()}"
     )
 
 

@@ -71,7 +71,7 @@ class Worker(QObject):
     def submit(self, job: Job) -> None:
         self.drop(job.topic)
         job.report = self.progressed.emit
-        if job.title and not job.topic:
+        if job.title:
             self.started.emit()
         self._waiting.append(job)
         self._start_next()

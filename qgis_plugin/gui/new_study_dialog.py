@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qgis.core import QgsMapLayerProxyModel, QgsWkbTypes
 from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
 from ..engine.worker import as_problem
@@ -55,6 +56,7 @@ class NewStudyDialog(Dialog):
         self.reefs.layerChanged.connect(lambda _: self._reefs_chosen())
         self.zoning.layerChanged.connect(self.types.offer_layer)
         self.kind.on_change(self._kind_chosen)
+        self.types.changed.connect(lambda: QTimer.singleShot(0, self.adjustSize))
         self._reefs_chosen()
         self._kind_chosen()
 

@@ -94,7 +94,7 @@ class PortsPage(ScenarioPage):
                 escape(p["port"]),
                 change_cell(p["change_pct"]),
                 _tonnes(p),
-                change_cell(p["effort_change_pct"]),
+                signed(p["effort_change_pct"]),
             ]
             for p in ports
         ]
@@ -126,11 +126,13 @@ class PortsPage(ScenarioPage):
         self.map.group.set_visible("ports", not rows)
 
     def _list_fleet(self, ports: list[Facts]) -> None:
-        columns = ("line_days_change_pct", "distance_change_pct", "cpue_change_pct")
         rows = [
             [
                 f"{escape(p['port'])} {faint(str(p['vessels']))}",
-                *(change_cell(p[c]) for c in columns),
+                # More travel is not a gain, so these two have no colour.
+                signed(p["line_days_change_pct"]),
+                signed(p["distance_change_pct"]),
+                change_cell(p["cpue_change_pct"]),
             ]
             for p in ports
         ]

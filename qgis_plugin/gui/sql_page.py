@@ -60,7 +60,10 @@ class SqlPage(Page):
         query = filled_in(text, self._chosen())
         self.reset()
         self.session.ask(
-            "Asking", lambda call: call("sql", query), lambda rows: self._show(name, rows)
+            "Asking",
+            lambda call: call("sql", query),
+            lambda rows: self._show(name, rows),
+            topic="sql",
         )
 
     def _chosen(self) -> dict[str, str]:

@@ -73,8 +73,11 @@ class LayerGroup:
             node.setExpanded(visible)
 
     def remove(self, *roles: str) -> None:
-        """Layers of the planner's own that were dragged into the group are kept."""
+        """Layers with unsaved edits are kept, as are the planner's own if dragged in here."""
         for role in roles:
+            for layer in self.layers(role):
+                if layer.isModified():
+                    layer.removeCustomProperty(ROLE)
             QgsProject.instance().removeMapLayers([layer.id() for layer in self.layers(role)])
             node = self.node(role)
             if isinstance(node, QgsLayerTreeGroup) and not node.children():

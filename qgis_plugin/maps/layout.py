@@ -84,7 +84,7 @@ def _map(layout: QgsPrintLayout, study_map: StudyMap) -> QgsLayoutItemMap:
     item = QgsLayoutItemMap(layout)
     place(layout, item, MAP)
     item.setCrs(canvas.mapSettings().destinationCrs())
-    item.setLayers(_lasting_copies(layout.name()))
+    item.setLayers(_lasting_copies(study_map, layout.name()))
     item.setKeepLayerSet(True)
     item.zoomToExtent(canvas.extent())
     item.setFrameEnabled(True)
@@ -93,7 +93,7 @@ def _map(layout: QgsPrintLayout, study_map: StudyMap) -> QgsLayoutItemMap:
     return item
 
 
-def _lasting_copies(layout_name: str) -> list[QgsMapLayer]:
+def _lasting_copies(study_map: StudyMap, layout_name: str) -> list[QgsMapLayer]:
     """The panel replaces its layers, so a layout gets its own, in a group that is switched off."""
     project, layers = QgsProject.instance(), []
     root = project.layerTreeRoot()
@@ -102,7 +102,9 @@ def _lasting_copies(layout_name: str) -> list[QgsMapLayer]:
     group.setItemVisibilityChecked(False)
     group.setExpanded(False)
     for layer in shown:
-        if layer.customProperty(ROLE):
+        if layer is study_map.result_layer():
+            layer = group.addLayer(project.addMapLayer(study_map.pinned_results(), False)).layer()
+        elif layer.customProperty(ROLE):
             layer = layer.clone()
             layer.removeCustomProperty(ROLE)
             group.addLayer(project.addMapLayer(layer, False))

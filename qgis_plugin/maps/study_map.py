@@ -117,6 +117,15 @@ class StudyMap:
         layers = self.group.layers("results")
         return next((x for x in layers if x.customProperty(COLUMN) == self.quantity.column), None)
 
+    def pinned_results(self) -> QgsVectorLayer:
+        """The map on show, tied to its run: a later run empties it, and never changes it."""
+        shown, session = self.result_layer(), self.session
+        assert shown
+        run = {"run_id": session.stored(session.scenario)["run_id"], "species": session.species}
+        layer = self.location.layer(self.quantity.view, shown.name(), "MultiPolygon", **run)
+        layer.setRenderer(shown.renderer().clone())
+        return layer
+
     def _zoom_to_reefs(self) -> None:
         if reefs := self.group.layer("reefs"):
             extent = self.canvas.mapSettings().layerExtentToOutputExtent(reefs, reefs.extent())

@@ -49,12 +49,13 @@ _DOT_MM = (
 Class = tuple[float, float, str, str]
 
 
-def reef_symbol(colour: str) -> QgsSymbol:
+def reef_symbol(colour: str, edge: str = "") -> QgsSymbol:
+    edge = edge or QColor(colour).darker(125).name()
     symbol = QgsFillSymbol.createSimple(
-        {"color": colour, "outline_color": _edge(colour), "outline_width": "0.1"}
+        {"color": colour, "outline_color": edge, "outline_width": "0.1"}
     )
     dot = QgsMarkerSymbol.createSimple(
-        {"color": colour, "outline_color": _edge(colour), "outline_width": "0.1", "size": "0"}
+        {"color": colour, "outline_color": edge, "outline_width": "0.1", "size": "0"}
     )
     dot.setDataDefinedSize(QgsProperty.fromExpression(_DOT_MM))
     centre = QgsCentroidFillSymbolLayer()
@@ -142,7 +143,7 @@ def _round_down(value: float) -> float:
 
 
 def dress_reefs(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(reef_symbol("#eceff1")))
+    layer.setRenderer(QgsSingleSymbolRenderer(reef_symbol("#f4f6f7", "#8d9aa1")))
     # As obstacles to labels, reefs push the ports' names to the land side.
     settings = QgsPalLayerSettings()
     settings.drawLabels = False
@@ -152,10 +153,7 @@ def dress_reefs(layer: QgsVectorLayer) -> None:
 
 
 def highlighted_reefs() -> QgsFeatureRenderer:
-    symbol = reef_symbol("#ffd92f")
-    symbol.symbolLayer(0).setStrokeColor(QColor(PROPOSED))
-    symbol.symbolLayer(1).subSymbol().symbolLayer(0).setStrokeColor(QColor(PROPOSED))
-    return QgsSingleSymbolRenderer(symbol)
+    return QgsSingleSymbolRenderer(reef_symbol("#ffd92f", PROPOSED))
 
 
 def dress_land(layer: QgsVectorLayer) -> None:
@@ -228,7 +226,3 @@ def add_labels(layer: QgsVectorLayer, expression: str) -> None:
 def _filled(colour: str, edge: str, edge_mm: float) -> QgsSingleSymbolRenderer:
     look = {"color": colour, "outline_color": edge, "outline_width": str(edge_mm)}
     return QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look))
-
-
-def _edge(colour: str) -> str:
-    return str(QColor(colour).darker(125).name())

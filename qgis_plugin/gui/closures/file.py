@@ -25,7 +25,7 @@ class FileClosure(Source):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._zone_count: int | None = None
+        self._zone_count = 0
         self.file = QgsFileWidget()
         self.file.setFilter(CLOSURE_FILES)
         self.file.setDialogTitle("Choose a closure")
@@ -43,16 +43,14 @@ class FileClosure(Source):
         return not self._path() or not Path(self._path()).exists()
 
     def is_light(self) -> bool:
-        return (self._zone_count or 0) <= MOST_PREVIEWED_ZONES
+        return self._zone_count <= MOST_PREVIEWED_ZONES
 
     def hand_over(self) -> tuple[list[str], list[str]]:
         if not self._path():
             raise Problem("Choose the file that holds the closure.")
         if self.layers.count() and self.layers.value() is None:
             raise Problem("The file has several layers. Choose one.")
-        # Until the file's columns are known, the engine is left to ask about zone types.
-        types = [] if self._zone_count is None else self.types.flags()
-        return [self._path()], [*self._layer_flags(), *types]
+        return [self._path()], [*self._layer_flags(), *self.types.flags()]
 
     def suggested_name(self) -> str:
         return Path(self._path()).stem or super().suggested_name()
@@ -71,7 +69,7 @@ class FileClosure(Source):
         self._inspect()
 
     def _inspect(self) -> None:
-        self._zone_count = None
+        self._zone_count = 0
         self.types.offer({})
         self.hint.setText(
             "A shapefile, GeoPackage, GeoJSON, KML or other map file; or a table of corners, "

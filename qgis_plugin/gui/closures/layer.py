@@ -94,7 +94,7 @@ def polygon_layer_box(
     tame(box)
     box.setFilters(filters)
     box.setAllowEmptyLayer(True, empty)
-    box.setLayer(None)
+    box.setCurrentIndex(0)
     return box
 
 

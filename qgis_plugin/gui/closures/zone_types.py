@@ -28,12 +28,16 @@ class ZoneTypes(QWidget):
         self.values = QListWidget()
         self.setLayout(column(self.column, self.values))
         self.column.on_change(self._list_values)
+        self.column.activated.connect(self._consider)
         self.values.itemChanged.connect(lambda _: self.changed.emit())
         self.offer({})
 
     def offer(self, columns: Mapping[str, Sequence[Any]], likely: str | None = None) -> None:
         """A column that seems to mix zone types is chosen, with nothing ticked: we never guess."""
-        self._columns = {name: v for name, v in columns.items() if 1 < len(v) <= MOST_TYPES}
+        self._columns = {
+            name: v for name, v in columns.items() if 1 < len(v) <= MOST_TYPES or name == likely
+        }
+        self._considered = likely is not None
         by_column = [(f"Only some zones, by {name}", name) for name in self._columns]
         self.column.fill([])
         self.column.fill([("Every zone counts as closed", None), *by_column])
@@ -61,7 +65,8 @@ class ZoneTypes(QWidget):
 
     def flags(self) -> list[str]:
         if self.column.value() is None:
-            return ["--all-types"]
+            # Unless the planner has said so, the engine may still find that types are mixed.
+            return ["--all-types"] if self._considered else []
         ticked = [
             value
             for index, value in enumerate(self._sorted_values())
@@ -72,6 +77,10 @@ class ZoneTypes(QWidget):
         name = sql_name(self.column.value())
         tests = [f"{name} IS NULL" if v is None else f"{name} = {sql_value(v)}" for v in ticked]
         return [f"--where={' OR '.join(tests)}"]
+
+    def _consider(self) -> None:
+        self._considered = True
+        self.changed.emit()
 
     def _sorted_values(self) -> list[Any]:
         return sorted(self._columns.get(self.column.value(), ()), key=lambda v: (v is None, str(v)))

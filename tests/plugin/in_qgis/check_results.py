@@ -111,6 +111,7 @@ def test_editing_a_zone_marks_the_results_until_they_are_run_again(evaluated):
     zones.startEditing()
     zone = next(zones.getFeatures())
     zones.changeGeometry(zone.id(), zone.geometry().buffer(0.1, 2))
+    assert len(values(evaluated.map.result_layer(), "closed_share")) == 300
     assert zones.commitChanges()
     settle()
     assert "Out of date" in evaluated.results.stale.message.text()

@@ -2,6 +2,8 @@
 
 import json
 import os
+import sqlite3
+from contextlib import closing
 
 import driving
 import processing
@@ -34,6 +36,12 @@ def add_layer(path):
     layer = QgsVectorLayer(str(path), path.stem)
     assert layer.isValid()
     return QgsProject.instance().addMapLayer(layer)
+
+
+def sql_on(study, query):
+    with closing(sqlite3.connect(study)) as connection:
+        connection.row_factory = sqlite3.Row
+        return connection.execute(query).fetchone()
 
 
 def reefs_of(study):
@@ -134,6 +142,36 @@ def test_every_algorithm_has_help_and_only_flags_that_the_engine_knows():
         assert len(algorithm.shortHelpString()) > 40
         assert {option.flag for option in algorithm.options} - {""} <= set(flags[command])
         assert len(algorithm.parameterDefinitions()) == len(algorithm.options)
+
+
+def test_catch_and_connectivity_are_imported_with_their_options(study, data, tmp_path, one_engine):
+    def run(key, **values):
+        return processing.run(f"reefgis:{key}", {"STUDY": str(study), **values})
+
+    before = sql_on(study, "SELECT sum(catch_kg) AS kg FROM catch_records")
+    run("importcatch", INPUT=str(data / "catch.csv"), FIRST_YEAR=2010)
+    run("importeffort", INPUT=str(data / "effort.csv"))
+    assert sql_on(study, "SELECT sum(catch_kg) AS kg FROM catch_records")["kg"] < before["kg"]
+    (tmp_path / "links.csv").write_text(",R001,R002\nR001,0,1\nR002,0,0.5\n", encoding="utf-8")
+    run("importconnectivity", INPUT=str(tmp_path / "links.csv"), DIRECTION="columns-to-rows")
+    link = sql_on(study, "SELECT * FROM connectivity WHERE weight = 1")
+    assert (link["source_reef_id"], link["destination_reef_id"]) == ("R002", "R001")
+
+
+def test_the_companion_methods_run(study, tmp_path, one_engine):
+    values = {"EXAMPLE": "survey", "REPLICATES": 20, "FOLDER": str(tmp_path / "quota")}
+    processing.runAndLoadResults("reefgis:quota", values)
+    (regions,) = QgsProject.instance().mapLayers().values()
+    assert regions.featureCount() > 0
+    dip = processing.run("reefgis:transients", {"CLOSED_SHARE": 0.3})
+    assert "catch" in dip["SUMMARY"].lower()
+    (tmp_path / "effort.csv").write_text(
+        "region,effort\nWestern,45\nCentral,35\nEastern,20\n", encoding="utf-8"
+    )
+    fleet = processing.run(
+        "reefgis:assignfleet", {"STUDY": str(study), "PATTERN": str(tmp_path / "effort.csv")}
+    )
+    assert json.loads(fleet["RESULT"])["error_after"] <= json.loads(fleet["RESULT"])["error_before"]
 
 
 def test_steps_chain_as_in_a_model(data, tmp_path, one_engine):

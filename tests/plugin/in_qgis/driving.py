@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import qgis.utils
-from qgis.core import Qgis, QgsApplication, QgsPointXY, QgsSettings
+from qgis.core import Qgis, QgsApplication, QgsPointXY
 from qgis.PyQt.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QAbstractButton, QApplication
@@ -38,7 +38,6 @@ def install_plugin():
 
     QgsApplication.messageLog().messageReceived.connect(record_unforeseen)
     sys.excepthook = qgis.utils.showException = record
-    QgsSettings().setValue("projections/promptWhenMultipleTransformsExist", False)
     _watchdog.timeout.connect(_close_forgotten_dialog)
     _watchdog.start(5000)
     iface.mainWindow().resize(1400, 900)
