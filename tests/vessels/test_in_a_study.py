@@ -197,3 +197,13 @@ def test_a_study_with_no_ports_and_no_catch(demo_path):
     assert np.isfinite(rows.catch_change_pct).all()
     assert rows.line_days.iloc[0] == pytest.approx(40 * 195, rel=0.05)
     assert 0.3 < (trips.days - trips.reefs).sum() / (trips.days - 1).sum() < 0.7
+
+
+@pytest.mark.slow
+def test_postgis_holds_the_same_results(evaluated, demo_path, postgis_url):
+    command("copy", demo_path, postgis_url)
+    flags = "--effort-rule", "vessels", "--replicates", 3
+    command("evaluate", postgis_url, PROPOSAL, "--name", "proposal", *flags)
+    ports = command("fleet", "results", postgis_url, "proposal")["ports"]
+    assert ports == command("fleet", "results", evaluated.database.label, "proposal")["ports"]
+    assert command("sql", postgis_url, "SELECT COUNT(*) AS n FROM sample_trips")[0]["n"] > 100

@@ -46,8 +46,11 @@ def refit(vessels, years, known=None, **truth):
     true = fleet.settings.to_dict() | {"size_exponent": fleet.settings.habitat_exponent}
     true["species"] = {name: t.to_dict() for name, t in zip(NAMES, fleet.targets, strict=True)}
     drawn = FleetReplicate(Workspace(fleet), past, 1, 0).crews.vessels
-    true["choice"]["log_distance_mean"] = np.log(-drawn["per_nm"]).mean()
-    true["choice"]["log_heading_mean"] = np.log(drawn["per_nm_ahead"]).mean()
+    for name, logs in (
+        ("log_distance", np.log(-drawn["per_nm"])),
+        ("log_heading", np.log(drawn["per_nm_ahead"])),
+    ):
+        true["choice"] |= {f"{name}_mean": logs.mean(), f"{name}_sd": logs.std()}
     rows = {}
     for setting, value, error in fit.estimates:
         wanted = true
