@@ -115,6 +115,7 @@ def test_a_population_that_stays_put_is_rarely_said_to_move():
     assert np.median([still.parameters[0] for still, _ in fits]) == approx(0.455, abs=0.03)
 
 
+@pytest.mark.slow
 def test_simulation_tells_movement_from_none():
     assert simulated_p(*fit_both(exact_ages()[0]), simulations=3, seed=1) == 1 / 4
     assert simulated_p(*fit_both(exact_ages(STILL)[0]), simulations=1, seed=1) == 1

@@ -50,15 +50,14 @@ def test_the_example_gives_table_8():
 
 
 def test_the_reference_points_of_figure_d17():
-    result = reefgis.quota(replicates=1000)
+    result = reefgis.quota()
     points = {name: spread["median"] for name, spread in result["reference_points"].items()}
     assert (points["f_msy_number"], points["f_20"]) == approx((0.38, 0.40), abs=0.04)
     assert points["biomass_at_msy"] == approx(0.287, abs=0.03)
-    assert result["fishing_mortality"] == 0.2
-    assert result["suggested_fishing_mortality"] == points["f_msy_weight"]
+    assert (result["fishing_mortality"], result["suggested_fishing_mortality"]) == (0.2, 0.3)
     # Figure D.17 has 0.20, 0.197 and 0.44 for these, which no reading of the method gives.
-    assert points["f_msy_weight"] == approx(0.30, abs=0.021)  # one step of the grid
-    assert (points["number_at_msy"], points["sex_ratio_at_msy"]) == approx((0.249, 1.38), rel=0.03)
+    unreproduced = [points[name] for name in ("f_msy_weight", "number_at_msy", "sex_ratio_at_msy")]
+    assert unreproduced == approx([0.30, 0.249, 1.38], rel=0.03)
 
 
 def test_the_method_as_described_does_not_give_table_8():

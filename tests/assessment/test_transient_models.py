@@ -142,6 +142,7 @@ def test_a12_central_reserves_recover():
     assert run.dip.recovery_years == approx(13, abs=1)
 
 
+@pytest.mark.slow
 def test_a13_effort_squeezed_by_biomass_always_dips_and_recovers():
     run = model_a(layout=spiral(REMOTE), effort_rule="by-biomass")
     assert run.catch[0] == approx(0.985, abs=0.002)

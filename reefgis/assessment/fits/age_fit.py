@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import Bounds, minimize
 from scipy.special import chdtrc
+from threadpoolctl import threadpool_limits
 
 from reefgis import events
 from reefgis.assessment.fits.age_model import SHARED, AgeModel
@@ -55,6 +56,7 @@ class AgeFit:
         return covariance
 
 
+@threadpool_limits.wrap(1)  # BLAS's threads only wait on each other over such small sums
 def fit_both(model: AgeModel) -> tuple[AgeFit, AgeFit]:
     """The fit without movement, then the best fit with it from many starts."""
     ages = model.samples.ages

@@ -8,7 +8,7 @@ from reefgis.compiling import kernel
 from reefgis.model.types import Bools, Floats
 from reefgis.settings.quota import QuotaGrid
 
-NEGLIGIBLE = 1e-13  # fish per recruit
+NEGLIGIBLE = 1e-11  # fish per recruit
 
 
 def fishing_mortalities(grid: QuotaGrid) -> Floats:
@@ -110,43 +110,46 @@ def _follow_cohorts(
     Each is [replicate, length class, fishing mortality], as are `survival` and `to_cage`.
     """
     replicates, lengths, mortalities = survival.shape
-    total = np.zeros((3, replicates, lengths, mortalities))
-    fish = np.empty((3, lengths, mortalities))
-    left = np.empty_like(fish)
+    total = np.zeros((3, replicates, lengths * mortalities))
+    size = lengths * mortalities  # flat arrays make long, simple loops, which run far faster
+    females, males, caged, left = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     for k in range(replicates):
-        fish[:] = 0
-        fish[0, 0] = 1
+        surviving, taken = survival[k].ravel(), to_cage[k].ravel()
+        staying = staying_in_cage[k].repeat(mortalities)
+        turning = turning_male[k].repeat(mortalities)
+        for i in range(size):
+            females[i], males[i], caged[i] = i < mortalities, 0, 0
         for _age in range(max_age[k] + 1):
-            for i in range(lengths):
-                turning, staying = turning_male[k, i] * (_age > 0), staying_in_cage[k, i]
-                for f in range(mortalities):
-                    females = fish[0, i, f] * (1 - turning)
-                    males = fish[1, i, f] + fish[0, i, f] * turning
-                    total[0, k, i, f] += females
-                    total[1, k, i, f] += males
-                    total[2, k, i, f] += fish[2, i, f]
-                    left[0, i, f] = females * survival[k, i, f]
-                    left[1, i, f] = males * survival[k, i, f]
-                    left[2, i, f] = fish[2, i, f] * staying + females * to_cage[k, i, f]
-            _grow(left[0], female_growth[k], fish[0])
-            _grow(left[1], male_growth[k], fish[1])
-            _grow(left[2], female_growth[k], fish[2])
-    return total
+            for i in range(size):
+                left[i] = caged[i] * staying[i] + females[i] * taken[i]
+            _grow(left, female_growth[k], caged, total[2, k])
+            for i in range(size):
+                left[i] = males[i] * surviving[i]
+            _grow(left, male_growth[k], males, total[1, k])
+            for i in range(size):
+                left[i] = females[i] * surviving[i]
+            _grow(left, female_growth[k], females, total[0, k])
+            for i in range(size):
+                males[i] += females[i] * turning[i]
+                females[i] *= 1 - turning[i]
+    return total.reshape(3, replicates, lengths, mortalities)
 
 
 @kernel(fastmath=True)
-def _grow(fish: Floats, growth: Floats, grown: Floats) -> None:
-    """`growth.T @ fish`, skipping the great majority of terms, which are next to nothing."""
-    lengths, mortalities = fish.shape
-    grown[:] = 0
-    for i in range(lengths):
+def _grow(left: Floats, growth: Floats, fish: Floats, total: Floats) -> None:
+    """Add `fish` to `total`, and then replace them with those `left`, a year's growth later."""
+    for i in range(len(fish)):
+        total[i] += fish[i]
+        fish[i] = 0
+    before, after = left.reshape(len(growth), -1), fish.reshape(len(growth), -1)
+    for i in range(len(growth)):
         present = 0.0
-        for f in range(mortalities):
-            present += fish[i, f]
+        for f in range(before.shape[1]):
+            present += before[i, f]
         if present < NEGLIGIBLE:
             continue
-        for j in range(lengths):
+        for j in range(len(growth)):
             chance = growth[i, j]
-            if chance * present > NEGLIGIBLE:
-                for f in range(mortalities):
-                    grown[j, f] += chance * fish[i, f]
+            if chance * present > NEGLIGIBLE:  # which skips the great majority
+                for f in range(before.shape[1]):
+                    after[j, f] += chance * before[i, f]

@@ -9,6 +9,7 @@ from reefgis.assessment.quota.catch import catch_and_quota
 from reefgis.assessment.quota.draws import draw, draw_settings, some_replicates
 from reefgis.assessment.quota.equilibrium import equilibrium_curves, reference_points
 from reefgis.errors import InputError
+from reefgis.model.threads import in_threads
 from reefgis.model.types import Floats
 from reefgis.settings.quota import QuotaSettings
 from reefgis.settings.uncertain import Uncertain
@@ -71,8 +72,10 @@ def simulate_equilibrium(settings: QuotaSettings) -> tuple[dict[str, Floats], di
     batches = _batches(len(draws["max_age"]))
     parts = []
     with events.progress("Finding reference points", len(batches)) as advance:
-        for batch in batches:
-            parts.append(equilibrium_curves(some_replicates(draws, batch), settings.grid))
+        for part in in_threads(
+            lambda batch: equilibrium_curves(some_replicates(draws, batch), settings.grid), batches
+        ):
+            parts.append(part)
             advance()
     curves = _joined(parts)
     if not (curves["eggs_per_recruit"][:, 0] > 0).all():
