@@ -1,6 +1,7 @@
 """The one way that numba kernels are declared: compiled once per install, with a message."""
 
 import tempfile
+import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cache
@@ -21,7 +22,7 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     """`numba.njit` with the compiled code cached on disk and the GIL released."""
 
     def decorate(function: Callable[..., Any]) -> Any:
-        folder = _cache_folder()
+        folder = _cache_folder(function.__module__.removeprefix("reefgis.").partition(".")[0])
         defaults = {"cache": folder is not None, "nogil": True, "error_model": "numpy"}
         # numba reads its setting as it decorates. Other users of numba keep their own.
         theirs = config.CACHE_DIR  # type: ignore[attr-defined]
@@ -35,15 +36,17 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
 
 
 @cache
-def _cache_folder() -> Path | None:
+def _cache_folder(subpackage: str) -> Path | None:
     """The first writable of: NUMBA_CACHE_DIR, the package's folder and the user's cache.
 
-    Each release has its own, because numba cannot see a change in a file that a kernel imports.
+    It is named for the code, because numba cannot see a change in a file that a kernel imports.
     """
+    pages = sorted((Path(__file__).parent / subpackage).rglob("*.py"))
+    stamp = zlib.crc32(b"".join(page.read_bytes() for page in pages))
     asked_for = config.CACHE_DIR  # type: ignore[attr-defined]
     places = [Path(__file__).parent / "__pycache__", user_cache_path("reefgis", appauthor=False)]
     for place in [Path(asked_for), *places] if asked_for else places:
-        folder = place / f"kernels-{__version__}"
+        folder = place / f"kernels-{__version__}-{stamp:08x}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

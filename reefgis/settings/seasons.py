@@ -1,4 +1,4 @@
-"""The calendar: fishing seasons, and the days that a seasonal closure shuts. Years have 365 days."""
+"""The calendar, and the days that a seasonal closure shuts. Years have 365 days."""
 
 import math
 from collections.abc import Iterable

@@ -12,14 +12,15 @@ import reefgis
 
 KERNEL = """
 from reefgis.compiling import kernel
+from reefgis.sums.factor import FACTOR
 
 @kernel
 def double(x):
-    return 2 * x
+    return FACTOR * x
 """
 USE = """
 from reefgis import events
-from reefgis.doubling import double
+from reefgis.sums.doubling import double
 
 class Printer(events.Listener):
     def progress(self, task, done, total):
@@ -38,7 +39,9 @@ def run(tmp_path):
     for name in ("compiling.py", "events.py", "version.py"):
         shutil.copy(Path(reefgis.__file__).with_name(name), package)
     (package / "__init__.py").touch()
-    (package / "doubling.py").write_text(KERNEL, encoding="utf-8")
+    (package / "sums").mkdir()
+    (package / "sums" / "doubling.py").write_text(KERNEL, encoding="utf-8")
+    (package / "sums" / "factor.py").write_text("FACTOR = 2", encoding="utf-8")
     (package / "__pycache__").touch()  # a file in its place stops even an administrator
 
     def run(home):
@@ -55,6 +58,12 @@ def test_a_read_only_package_compiles_once_into_the_users_cache(run, tmp_path):
     first = run(tmp_path / "home")
     assert [line.split()[0] for line in first] == ["Compiling", "Compiling", "42"]
     assert run(tmp_path / "home") == ["42"]
+
+
+def test_a_change_in_what_a_kernel_imports_compiles_it_again(run, tmp_path):
+    assert run(tmp_path / "home")[-1] == "42"
+    (tmp_path / "reefgis" / "sums" / "factor.py").write_text("FACTOR = 10", encoding="utf-8")
+    assert run(tmp_path / "home")[-1] == "210"
 
 
 def test_kernels_still_run_when_nowhere_is_writable(run, tmp_path):
