@@ -1,10 +1,9 @@
 """Makes the pictures in docs/images from the demo, in the real QGIS: python -m docs.screenshots"""
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
-
-from PIL import Image
 
 from tests.plugin.launching import HERE, run_in_qgis
 
@@ -12,17 +11,13 @@ IMAGES = Path(__file__).resolve().parent / "images"
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
+    # Not the system's temporary folder, whose layers QGIS marks as temporary.
+    with tempfile.TemporaryDirectory(dir=Path.home()) as folder:
         done = run_in_qgis(HERE / "in_qgis" / "posing.py", Path(folder))
         if done.returncode:
             sys.exit(done.stdout)
         for picture in Path(folder).glob("*.png"):
-            few_colours = (
-                Image.open(picture)
-                .convert("RGB")
-                .quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-            )
-            few_colours.save(IMAGES / picture.name, optimize=True)
+            shutil.copy(picture, IMAGES)
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ def install_engine(watcher: Watcher) -> Path:
             raise
         raise Problem(
             f"The engine could not be installed. {error}\n\nCheck your internet connection and "
-            f"that {environment.parent} has 1 GB free, then try again."
+            f"that {environment.parent} has 2 GB free, then try again."
         ) from None
     return python
 

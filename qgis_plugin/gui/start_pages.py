@@ -71,7 +71,8 @@ class EnginePage(QWidget):
             label("The engine", "heading"),
             label(
                 "The simulations run in a separate program, which is installed once. It takes a "
-                "few minutes, an internet connection and about 1 GB. QGIS itself is not changed."
+                "few minutes, an internet connection and a little over 1 GB. "
+                "QGIS itself is not changed."
             ),
             self.install_button,
             label(f"It goes into {private_folder()}", "hint"),

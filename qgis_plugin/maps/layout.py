@@ -48,6 +48,7 @@ from .study_map import StudyMap
 MAP = QRectF(10, 26, 162, 174)
 SIDE_LEFT, SIDE_WIDTH, BOTTOM = 178, 109, 200
 CHART_HEIGHT = 46
+LEGEND_WIDTH, LEGEND_HEIGHT = 48, 68
 _STYLES = QgsLegendStyle.Style
 
 
@@ -66,8 +67,9 @@ def make_layout(study_map: StudyMap) -> QgsPrintLayout:
     add_label(layout, "  ·  ".join(notes), QRectF(10, 18, 277, 6), 9, GREY)
     map_item = _map(layout, study_map)
     subject = f"{session.species_label()}, {span(comparison['periods']['long_run'])}"
-    _legend(layout, map_item, subject)
-    _scale_bar(layout, map_item)
+    right, low = _emptiest_corner(study_map, map_item)
+    _legend(layout, map_item, subject, right, low)
+    _scale_bar(layout, map_item, right=low and not right)
     _summary(layout, comparison, session.species)
     project.layoutManager().addLayout(layout)
     return layout
@@ -112,7 +114,24 @@ def _lasting_copies(study_map: StudyMap, layout_name: str) -> list[QgsMapLayer]:
     return layers
 
 
-def _legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, title: str) -> None:
+def _emptiest_corner(study_map: StudyMap, map_item: QgsLayoutItemMap) -> tuple[bool, bool]:
+    """Where the legend hides the fewest reefs, as (on the right, at the bottom)."""
+    settings, extent = study_map.canvas.mapSettings(), map_item.extent()
+    hidden = {(True, False): 0, (False, False): 0, (False, True): 0, (True, True): 0}
+    reefs = study_map.result_layer()
+    for outline in study_map.outlines().values():
+        point = settings.layerToMapCoordinates(reefs, outline.boundingBox().center())
+        across = (point.x() - extent.center().x()) / extent.width() * MAP.width()
+        down = (extent.center().y() - point.y()) / extent.height() * MAP.height()
+        from_side, from_end = MAP.width() / 2 - abs(across), MAP.height() / 2 - abs(down)
+        if 0 < from_side < LEGEND_WIDTH and 0 < from_end < LEGEND_HEIGHT:
+            hidden[across > 0, down > 0] += 1
+    return min(hidden, key=lambda corner: hidden[corner])
+
+
+def _legend(
+    layout: QgsPrintLayout, map_item: QgsLayoutItemMap, title: str, right: bool, low: bool
+) -> None:
     legend = QgsLayoutItemLegend(layout)
     legend.setTitle(literal(title))
     legend.setLinkedMap(map_item)
@@ -139,11 +158,15 @@ def _legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, title: str) -> N
     legend.setSymbolWidth(5)
     legend.setSymbolHeight(3)
     legend.setBackgroundColor(QColor(255, 255, 255, 225))
-    legend.setReferencePoint(QgsLayoutItem.ReferencePoint.UpperRight)
-    place(layout, legend, QRectF(MAP.right() - 52, MAP.top() + 2, 50, 70))
+    # It resizes itself to its contents, while this corner stays put.
+    corner = ("Lower" if low else "Upper") + ("Right" if right else "Left")
+    legend.setReferencePoint(getattr(QgsLayoutItem.ReferencePoint, corner))
+    left = MAP.right() - 2 - LEGEND_WIDTH if right else MAP.left() + 2
+    top = MAP.bottom() - 2 - LEGEND_HEIGHT if low else MAP.top() + 2
+    place(layout, legend, QRectF(left, top, LEGEND_WIDTH, LEGEND_HEIGHT))
 
 
-def _scale_bar(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:
+def _scale_bar(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, right: bool) -> None:
     bar = QgsLayoutItemScaleBar(layout)
     bar.setLinkedMap(map_item)
     bar.setStyle("Line Ticks Up")
@@ -157,7 +180,8 @@ def _scale_bar(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:
     bar.setHeight(1.5)
     bar.setLabelBarSpace(1)
     bar.setTextFormat(text_format(7.5))
-    place(layout, bar, QRectF(MAP.left() + 3, MAP.bottom() - 10, 50, 8))
+    left = MAP.right() - 58 if right else MAP.left() + 3
+    place(layout, bar, QRectF(left, MAP.bottom() - 10, 50, 8))
 
 
 def _summary(layout: QgsPrintLayout, comparison: Facts, species: str) -> None:

@@ -28,6 +28,7 @@ class StudyMap:
         self.group = LayerGroup()
         self.quantity = QUANTITIES[0]
         self._outlines: dict[str, QgsGeometry] = {}
+        self._previewed_reefs: list[str] = []
         self._results_shown: object = None
 
     @property
@@ -50,7 +51,7 @@ class StudyMap:
 
     def reload(self) -> None:
         """The study has changed, perhaps in its reefs, land or ports."""
-        self._outlines = {}
+        self._outlines, self._previewed_reefs = {}, []
         self._show_table("reefs", "MultiPolygon", styles.dress_reefs)
         self._show_table("land", "MultiPolygon", styles.dress_land)
         self._show_table("ports", "Point", styles.dress_ports)
@@ -90,6 +91,15 @@ class StudyMap:
         changes = {"closed_share": reefs["closed_share"], **reefs["species"][self.session.species]}
         values = {q.column: changes[q.column] for q in QUANTITIES if q.previewed}
         name = f"Preview: {self.quantity.title}"
+        layer = self.group.layer("preview")
+        if layer and layer.name() == name and reefs["reef_id"] == self._previewed_reefs:
+            # New numbers in the same layer are quicker, and the legend does not flicker.
+            rows = enumerate(zip(*values.values()), start=1)
+            changed = {key: dict(enumerate(row, start=1)) for key, row in rows}
+            layer.dataProvider().changeAttributeValues(changed)
+            layer.triggerRepaint()
+            return
+        self._previewed_reefs = reefs["reef_id"]
         layer = self.reef_layer(name, reefs["reef_id"], values)
         self.group.put("preview", layer, styles.graded(self.quantity.column, self.quantity.scale))
 

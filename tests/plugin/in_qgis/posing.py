@@ -25,7 +25,7 @@ def save(name, *pictures):
         painter.drawPixmap(left, 0, each)
         left += each.width() + gap
     painter.end()
-    sheet.save(str(HOME / f"{name}.png"))
+    sheet.save(str(HOME / f"{name}.png"), quality=0)
 
 
 def tidy_window():
@@ -34,7 +34,7 @@ def tidy_window():
         part.hide()
     window.statusBar().hide()
     window.resize(1400, 720)
-    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [280], Qt.Orientation.Horizontal)
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [320], Qt.Orientation.Horizontal)
     return window
 
 
@@ -51,6 +51,7 @@ def main():
     (layout,) = QgsProject.instance().layoutManager().layouts()
     QgsLayoutExporter(layout).renderPageToImage(0, dpi=90).save(str(HOME / "layout.png"))
 
+    QgsProject.instance().layerTreeRoot().removeChildren(1, 1)  # the layout's layers
     turn_to(panel.propose)
     driving.draw(among_reefs((0.42, 0.62), (0.46, 0.88), (0.66, 0.78), (0.68, 0.58), (0.56, 0.5)))
     settle()
@@ -59,7 +60,9 @@ def main():
     panel.propose.replicates.set_value(20)
     driving.evaluate("Central reefs")
     panel.status.clear()
-    turn_to(panel.reef).pick("R120")
+    newly_closed = "scenario = 'Central reefs' AND closed_share_change > 0.9"
+    (reef, *_) = driving.sql(f"SELECT reef_id FROM reef_changes WHERE {newly_closed} ORDER BY 1")
+    turn_to(panel.reef).pick(reef["reef_id"])
     settle()
     pages = [picture(panel) for page in (panel.ports, panel.reef, panel.compare) if turn_to(page)]
     save("pages", *pages)
