@@ -8,7 +8,7 @@ import reefgis
 from benchmarks.evaluate import REEFGIS, process
 from benchmarks.figures import Figure, timed
 from reefgis.model import api
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
 from reefgis.study.store import baseline_name, load_scenarios
 from sample_data.generate import generate
 

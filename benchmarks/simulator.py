@@ -19,8 +19,8 @@ from reefgis.model.system import system_of
 from reefgis.model.threads import BATCH_SIZE
 from reefgis.model.types import Batch, Fishery
 from reefgis.settings.scenario import Scenario
-from reefgis.study.executors import Job, run_batches
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
+from reefgis.study.simulation.executors import Job, run_batches
 from tests.reference import fishery as plain
 from tests.reference.biology import Population
 from tests.reference.noise import NumPyDraws

@@ -17,7 +17,7 @@ from benchmarks import published
 from benchmarks.published import COMPARED, SPECIES
 from benchmarks.studies import GBR_DATA, PROPOSAL
 from reefgis.model import growth
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
 
 ROOT = Path(__file__).resolve().parents[1]
 PARTS = ("conformance", "by-port", "ranked", "vessels")

@@ -10,7 +10,7 @@ from reefgis.model.vessels.replicate import FleetReplicate
 from reefgis.model.vessels.types import Fleet
 from reefgis.model.vessels.workspace import Workspace
 from reefgis.settings.scenario import Scenario, SectorRules
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
 from tests.vessels.fleets import SEASON, catch_rates, past_catch
 from tests.vessels.plain import PlainFleet
 

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from reefgis.assessment.result import Assessment
     from reefgis.db.upgrading import upgrade_study
     from reefgis.study.api import Study
-    from reefgis.study.fitting import fit_dispersal, fit_movement, fit_movement_settings
-    from reefgis.study.quota import quota
-    from reefgis.study.transients import transients
+    from reefgis.study.companions.fitting import fit_dispersal, fit_movement, fit_movement_settings
+    from reefgis.study.companions.quota import quota
+    from reefgis.study.companions.transients import transients
 
 __all__ = [
     "Assessment",
@@ -39,11 +39,11 @@ _LOADED_ON_USE = {
     "Assessment": "reefgis.assessment.result",
     "Comparison": "reefgis.analysis.comparison",
     "Study": "reefgis.study.api",
-    "fit_dispersal": "reefgis.study.fitting",
-    "fit_movement": "reefgis.study.fitting",
-    "fit_movement_settings": "reefgis.study.fitting",
-    "quota": "reefgis.study.quota",
-    "transients": "reefgis.study.transients",
+    "fit_dispersal": "reefgis.study.companions.fitting",
+    "fit_movement": "reefgis.study.companions.fitting",
+    "fit_movement_settings": "reefgis.study.companions.fitting",
+    "quota": "reefgis.study.companions.quota",
+    "transients": "reefgis.study.companions.transients",
     "upgrade_study": "reefgis.db.upgrading",
 }
 

@@ -17,7 +17,7 @@ from reefgis.assessment.fits.age_model import AgeModel, AgeSamples
 from reefgis.assessment.fits.regional_model import RegionalModel
 from reefgis.geo.measures import WGS84
 from reefgis.geo.movement import movement_matrix
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
 
 FOLDER = Path(__file__).parent
 DENSITY_PER_HA = {"high": 0.3, "medium": 0.8, "low": 1.5}  # from west to east

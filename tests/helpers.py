@@ -8,7 +8,7 @@ import shapely
 
 from reefgis.cli.app import run_command
 from reefgis.cli.shared import json_text, result_receiver
-from reefgis.study.demo import PROPOSAL
+from reefgis.study.setup.demo import PROPOSAL
 
 __all__ = ["PROPOSAL", "box_over", "command", "dump", "edit", "refusal", "write_shapes"]
 

@@ -20,7 +20,7 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write the results as one HTML page, to read or to print."""
-    from reefgis.study.reporting import write_report
+    from reefgis.study.outputs.reporting import write_report
 
     with open_study(db) as study:
         result = write_report(study.database, out, scenario or ())
@@ -47,7 +47,7 @@ def sensitivity(
     as_json: Json = False,
 ) -> None:
     """See whether the ranking of scenarios survives other assumptions."""
-    from reefgis.study.sensitivity import run_sensitivity
+    from reefgis.study.strategies.sensitivity import run_sensitivity
 
     with open_study(db) as study:
         result = run_sensitivity(study.database, scenarios or (), factor or (), replicates, seed)

@@ -104,7 +104,7 @@ SettingsFile = Annotated[Path | None, typer.Argument(metavar="[SETTINGS.toml]")]
 @gathering(QUOTA_FLAGS | SHARED_FLAGS, into="given")
 def quota(given: dict[str, Any], settings: SettingsFile = None, as_json: Json = False) -> None:
     """Set an export quota from habitat area and dive surveys. Try --example indonesia."""
-    from reefgis.study import quota
+    from reefgis.study.companions import quota
 
     _show(quota.quota(settings, **_keywords(given, "settings")), as_json)
 
@@ -113,7 +113,7 @@ def quota(given: dict[str, Any], settings: SettingsFile = None, as_json: Json = 
 @gathering(TRANSIENT_FLAGS | SHARED_FLAGS, into="given")
 def transients(given: dict[str, Any], settings: SettingsFile = None, as_json: Json = False) -> None:
     """Quick what-ifs: how deep the dip in catch is after a closure, and when it recovers."""
-    from reefgis.study import transients
+    from reefgis.study.companions import transients
 
     if "reefs__box" in given:
         given["reefs__box"] = given["reefs__box"].split(",")
@@ -131,7 +131,7 @@ def movement(
     as_json: Json = False,
 ) -> None:
     """Estimate adult movement from aged fish."""
-    from reefgis.study import fitting
+    from reefgis.study.companions import fitting
 
     if method not in ("ages", "simulator"):
         raise InputError(f"--method is {method!r}, but it must be ages or simulator.")
@@ -156,7 +156,7 @@ def dispersal(
     as_json: Json = False,
 ) -> None:
     """Estimate how far larvae go, from juveniles traced to their parents' reefs."""
-    from reefgis.study import fitting
+    from reefgis.study.companions import fitting
 
     _show(fitting.fit_dispersal(**_only_files(_with_samples(given, samples))), as_json)
 

@@ -26,7 +26,7 @@ ReplaceZoning = Annotated[
 @commands.command()
 def demo(db: Db = "demo.gpkg", as_json: Json = False) -> None:
     """Make a synthetic study, and evaluate a proposal in it."""
-    from reefgis.study.demo import PROPOSAL, ensure_demo
+    from reefgis.study.setup.demo import PROPOSAL, ensure_demo
 
     ensure_demo(db)
     with open_study(db) as study:

@@ -26,7 +26,7 @@ def show_fleet(
     as_json: Json = False,
 ) -> None:
     """Show the fleet by port, and what is assumed of it."""
-    from reefgis.study.fleet_setup import describe_fleet
+    from reefgis.study.setup.fleet_setup import describe_fleet
 
     with open_study(db) as study:
         _show_fleet(describe_fleet(study.database, out), as_json)
@@ -47,7 +47,7 @@ def import_vessels(
     as_json: Json = False,
 ) -> None:
     """Replace the fleet with the vessels in a table."""
-    from reefgis.study.fleet_setup import set_fleet
+    from reefgis.study.setup.fleet_setup import set_fleet
 
     with open_study(db) as study:
         _show_fleet(set_fleet(study.database, file, trim_to, **options), as_json)
@@ -56,7 +56,7 @@ def import_vessels(
 @fleet.command()
 def remove(db: Db, as_json: Json = False) -> None:
     """Remove the imported vessels, and go back to a synthetic fleet."""
-    from reefgis.study.fleet_setup import set_fleet
+    from reefgis.study.setup.fleet_setup import set_fleet
 
     with open_study(db) as study:
         _show_fleet(set_fleet(study.database, None), as_json)
@@ -72,7 +72,7 @@ def assign(
     as_json: Json = False,
 ) -> None:
     """Move vessels between ports to match a known pattern of effort."""
-    from reefgis.study.fleet_setup import assign_fleet
+    from reefgis.study.setup.fleet_setup import assign_fleet
 
     with open_study(db) as study:
         result = assign_fleet(study.database, file, save, **options)
@@ -103,7 +103,7 @@ def fit(
     as_json: Json = False,
 ) -> None:
     """Refit the skippers' habits to daily trip logbooks."""
-    from reefgis.study.fleet_setup import refit_fleet
+    from reefgis.study.setup.fleet_setup import refit_fleet
 
     with open_study(db) as study:
         result = refit_fleet(study.database, logbook, fleet_catch, save, vessels_out, **options)
@@ -119,7 +119,7 @@ def fit(
 @fleet.command()
 def results(db: Db, scenario: str, as_json: Json = False) -> None:
     """Say which ports lose under a scenario, and where their effort goes."""
-    from reefgis.study.fleet_results import fleet_results
+    from reefgis.study.outputs.fleet_results import fleet_results
 
     with open_study(db) as study:
         result = fleet_results(study.database, scenario)

@@ -87,7 +87,7 @@ def init(
 
     --where, --layer, --crs and the like apply to the zoning or, with none, to the reefs.
     """
-    from reefgis.study.creating import create_study
+    from reefgis.study.setup.creating import create_study
 
     columns = {role: reef_options.pop(f"{role}_column", None) for role in ("id", "name")}
     reef_options = {name.removeprefix("reefs_"): value for name, value in reef_options.items()}
@@ -131,7 +131,7 @@ def import_(
     as_json: Json = False,
 ) -> None:
     """Bring one kind of data into a study, in place of what it had."""
-    from reefgis.study.importing import import_data
+    from reefgis.study.setup.importing import import_data
 
     with open_study(db) as study:
         result = import_data(study.database, kind, file, **options)
@@ -169,7 +169,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """List what is wrong with a study, and what was repaired or assumed in it."""
-    from reefgis.study.checking import check_study
+    from reefgis.study.outputs.checking import check_study
 
     with open_study(db) as study:
         result = check_study(study.database)
@@ -192,7 +192,7 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write a view or table to a file."""
-    from reefgis.study.exporting import export_view
+    from reefgis.study.outputs.exporting import export_view
 
     with open_study(db) as study:
         result = export_view(study.database, view, out, scenario)

@@ -27,7 +27,7 @@ def links(
     as_json: Json = False,
 ) -> None:
     """Store the strongest links between reefs as a layer, show one reef's, or export all."""
-    from reefgis.study.links import export_links, reef_links, store_links
+    from reefgis.study.outputs.links import export_links, reef_links, store_links
 
     if reef is not None and out is not None:
         raise typer.BadParameter("Give either --reef or --out.")

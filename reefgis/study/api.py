@@ -14,25 +14,16 @@ from reefgis.inputs.toml_files import read_toml
 from reefgis.settings.base import merged
 from reefgis.settings.scenario import Scenario
 from reefgis.settings.study import StudySettings
-from reefgis.study import (
-    checking,
-    creating,
-    evaluating,
-    exporting,
-    importing,
-    links,
-    plans,
-    running,
-    runs,
-    scenarios,
-    sensitivity,
-    store,
-)
-from reefgis.study.closures import ClosureOptions
-from reefgis.study.computing import DEFAULT_SEED, Draws
-from reefgis.study.describing import describe
+from reefgis.study import store
 from reefgis.study.fleet_api import FleetTools
-from reefgis.study.plans import Files
+from reefgis.study.outputs import checking, exporting, links
+from reefgis.study.outputs.describing import describe
+from reefgis.study.setup import creating, importing
+from reefgis.study.simulation import running, runs
+from reefgis.study.simulation.computing import DEFAULT_SEED, Draws
+from reefgis.study.strategies import evaluating, plans, scenarios, sensitivity
+from reefgis.study.strategies.closures import ClosureOptions
+from reefgis.study.strategies.plans import Files
 
 Values = Mapping[str, Any] | str | Path
 """Settings as nested dictionaries, or the path of a TOML file that holds them."""
@@ -161,7 +152,7 @@ class Study:
 
     def report(self, out: str | Path, scenarios: Sequence[str] = ()) -> dict[str, Any]:
         """Write one HTML page on the named scenarios, or on all that have been run."""
-        from reefgis.study.reporting import write_report  # matplotlib is slow to load
+        from reefgis.study.outputs.reporting import write_report  # matplotlib is slow to load
 
         return write_report(self.database, out, scenarios)
 

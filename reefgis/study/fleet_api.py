@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from reefgis.db.database import Database
-from reefgis.study import fleet_results, fleet_setup
+from reefgis.study.outputs import fleet_results
+from reefgis.study.setup import fleet_setup
 
 
 @dataclass(frozen=True)

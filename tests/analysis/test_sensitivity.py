@@ -5,7 +5,7 @@ import pytest
 from reefgis.analysis.sensitivity import AS_SET, FACTORS, variants, verdicts
 from reefgis.events import ReefgisWarning
 from reefgis.settings.scenario import Scenario
-from reefgis.study.sensitivity import stored_sensitivity
+from reefgis.study.strategies.sensitivity import stored_sensitivity
 from tests.analysis import made_up
 from tests.helpers import PROPOSAL, command, dump, refusal
 

@@ -12,7 +12,7 @@ from reefgis.analysis.pairing import ReefWindow
 from reefgis.analysis.statistics import band
 from reefgis.analysis.summary import RunSummary
 from reefgis.db.schema import metadata
-from reefgis.study.cache import packed, unpacked
+from reefgis.study.arrays.cache import packed, unpacked
 from tests.analysis import made_up
 
 HEALTHY = {"name": "Healthy", "quantity": "total_biomass", "reference": "unfished", "above": 0.4}

@@ -7,7 +7,7 @@ from reefgis.geo.dispersal import imported_larvae, uniform_larvae
 from reefgis.geo.distances import Distances
 from reefgis.geo.measures import great_circle_km
 from reefgis.geo.network import Network
-from reefgis.study.links import store_links
+from reefgis.study.outputs.links import store_links
 from tests.helpers import command, dump, edit, refusal
 
 THREE = Distances(None, [0, 0.1, 0.3], [0, 0, 0])

@@ -9,7 +9,7 @@ from reefgis.errors import ChoiceNeeded, InputError
 from reefgis.inputs import limits
 from reefgis.inputs.inspection import inspect_file
 from reefgis.inputs.options import FileOptions
-from reefgis.study.closures import ClosureOptions, read_closure
+from reefgis.study.strategies.closures import ClosureOptions, read_closure
 
 
 @pytest.fixture

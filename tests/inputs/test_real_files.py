@@ -11,9 +11,9 @@ from reefgis.errors import ChoiceNeeded, InputError
 from reefgis.inputs.study_files import StudyFile
 from reefgis.settings.grid import scenarios_from
 from reefgis.settings.scenario import Scenario
-from reefgis.study.closures import ClosureOptions, read_closure
-from reefgis.study.importing import import_data
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
+from reefgis.study.setup.importing import import_data
+from reefgis.study.strategies.closures import ClosureOptions, read_closure
 from tests.needs import ROOT
 
 

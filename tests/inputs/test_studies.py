@@ -12,9 +12,9 @@ from reefgis.cli.app import run_command
 from reefgis.errors import InputError
 from reefgis.inputs.vectors import read_layer
 from reefgis.resources import bundled
-from reefgis.study.checking import check_study
-from reefgis.study.exporting import export_view
-from reefgis.study.importing import import_data
+from reefgis.study.outputs.checking import check_study
+from reefgis.study.outputs.exporting import export_view
+from reefgis.study.setup.importing import import_data
 from sample_data.generate import generate
 from tests.helpers import edit
 

@@ -12,8 +12,8 @@ import pytest
 
 from reefgis.errors import InputError, ReefgisError
 from reefgis.model import api
-from reefgis.study import cluster
-from reefgis.study.executors import Job, run_batches
+from reefgis.study.simulation import cluster
+from reefgis.study.simulation.executors import Job, run_batches
 from tests.model.fisheries import assert_same_batches, every
 from tests.needs import ROOT
 

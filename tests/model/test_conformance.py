@@ -10,7 +10,7 @@ import reefgis
 from reefgis.model import api
 from reefgis.model.system import system_of
 from reefgis.settings.scenario import Scenario
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
 from tests.model.fisheries import AVAILABLE, RETAINED, SPAWNING, total
 from tests.reference import fishery as plain
 

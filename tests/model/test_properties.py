@@ -11,7 +11,7 @@ from reefgis.model import api, kernels
 from reefgis.model.history import unfished_stock
 from reefgis.model.system import system_of
 from reefgis.model.types import Past, Reefs, Series
-from reefgis.study.executors import Job, run_batches
+from reefgis.study.simulation.executors import Job, run_batches
 from tests.model.fisheries import (
     CATCHES,
     REEFS,

@@ -7,7 +7,7 @@ from sqlalchemy import update
 
 from reefgis import InputError
 from reefgis.db import schema
-from reefgis.study import cache
+from reefgis.study.arrays import cache
 from tests.helpers import PROPOSAL, edit
 
 PROPOSAL_ZONES = "plan_id = (SELECT plan_id FROM plans WHERE name = 'p')"

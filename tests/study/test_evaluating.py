@@ -4,7 +4,7 @@ import pytest
 
 from reefgis import InputError
 from reefgis.errors import ChoiceNeeded
-from reefgis.study import running
+from reefgis.study.simulation import running
 from tests.helpers import PROPOSAL, box_over, dump, write_shapes
 
 

@@ -1,7 +1,8 @@
 import pytest
 
 from reefgis import InputError
-from reefgis.study import cache, running
+from reefgis.study.arrays import cache
+from reefgis.study.simulation import running
 from tests.helpers import PROPOSAL, edit
 
 

@@ -7,7 +7,7 @@ import pytest
 import reefgis
 from reefgis.inputs.fleet import read_logbook
 from reefgis.inputs.tables import read_table
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
 from tests.helpers import command, dump, edit, refusal
 from tests.vessels.fleets import sail
 

@@ -8,7 +8,7 @@ import shapely
 
 import reefgis
 from reefgis.model.api import project
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
 from tests.helpers import PROPOSAL, command, edit, refusal, write_shapes
 
 SEED = 1

@@ -8,7 +8,7 @@ import pytest
 import reefgis
 from reefgis.model.vessels.chart import displacement_nm
 from reefgis.settings.scenario import SectorRules
-from reefgis.study.landscape import Landscape
+from reefgis.study.arrays.landscape import Landscape
 from tests.vessels.fleets import catch_rates, sail
 
 NINE_DAYS = ({"new_moon_months": [10, 11, 12]},)

@@ -1,0 +1,125 @@
+"""Keeps what is slow to compute: in this process, and as plain arrays in the study."""
+
+import io
+import zipfile
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any, Protocol, Self, TypeVar
+
+import numpy as np
+from scipy.sparse import csr_array
+from sqlalchemy import delete, select
+
+from reefgis.db import schema
+from reefgis.db.transaction import Transaction
+from reefgis.errors import InputError
+from reefgis.geo.arrays import sparse_from_arrays, sparse_to_arrays
+from reefgis.study.arrays.hashing import engine_stamp, hash_of
+
+Arrays = dict[str, np.ndarray]
+Reader = Callable[[], AbstractContextManager[Transaction]]
+MOST_STORED = {"cover": 200, "histories": 4, "larvae": 8, "movement": 8}
+MOST_STORED_OTHERWISE = 2
+MOST_REMEMBERED = {"cover": 64, "plan": 16, "rows": 32, "larvae": 8, "movement": 8}
+MOST_REMEMBERED_OTHERWISE = 2
+LARGEST_STORED_BYTES = 200_000_000
+
+
+class Storable(Protocol):
+    def to_arrays(self) -> Mapping[str, np.ndarray]: ...
+
+
+Value = TypeVar("Value")
+Stored = TypeVar("Stored", bound=Storable)
+_remembered: dict[str, OrderedDict[Hashable, Any]] = {}
+
+
+def remembered(kind: str, key: Hashable, build: Callable[[], Value]) -> Value:
+    """`build()`, unless this process lately built the same. `key` must cover all its inputs."""
+    recent = _remembered.setdefault(kind, OrderedDict())
+    value: Value = recent.pop(key) if key in recent else build()
+    recent[key] = value
+    while len(recent) > MOST_REMEMBERED.get(kind, MOST_REMEMBERED_OTHERWISE):
+        recent.popitem(last=False)
+    return value
+
+
+def forget() -> None:
+    """Empty this process's memory, as if it had just started."""
+    _remembered.clear()
+
+
+def packed(arrays: Mapping[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, allow_pickle=False, **arrays)
+    return buffer.getvalue()
+
+
+def unpacked(content: bytes) -> Arrays:
+    try:
+        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+            return dict(arrays)
+    except (ValueError, OSError, EOFError, TypeError, zipfile.BadZipFile):
+        raise InputError(
+            "Some arrays stored in the study are damaged, or were not written by reefgis. "
+            "Run the scenarios again with --force."
+        ) from None
+
+
+@dataclass(frozen=True)
+class _Sparse:
+    matrix: csr_array
+
+    def to_arrays(self) -> Arrays:
+        return sparse_to_arrays(self.matrix)
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        return cls(sparse_from_arrays(arrays))
+
+
+class StudyCache:
+    """Reading changes nothing. What was used waits for `save`, in the caller's transaction."""
+
+    def __init__(self, read: Reader) -> None:
+        self._read = read
+        self._used: dict[str, tuple[str, Storable]] = {}
+
+    def get(
+        self, kind: str, inputs: str, build: Callable[[], Stored], load: Callable[[Arrays], Stored]
+    ) -> Stored:
+        """The value for the hash `inputs`: from memory, else from the study, else built."""
+        key = hash_of(kind, inputs, engine_stamp())
+
+        def load_or_build() -> Stored:
+            with self._read() as tx:
+                stored = select(schema.cache.c.arrays).where(schema.cache.c.key == key)
+                content = tx.execute(stored).scalar()
+            try:
+                value = None if content is None else load(unpacked(content))
+            except (InputError, KeyError, ValueError):
+                value = None  # a damaged entry costs only time
+            return build() if value is None else value
+
+        value = remembered(kind, key, load_or_build)
+        self._used[key] = (kind, value)
+        return value
+
+    def get_sparse(self, kind: str, inputs: str, build: Callable[[], csr_array]) -> csr_array:
+        return self.get(kind, inputs, lambda: _Sparse(build()), _Sparse.from_arrays).matrix
+
+    def save(self, tx: Transaction) -> None:
+        columns = schema.cache.c
+        present = set(tx.execute(select(columns.key)).scalars())
+        for key, (kind, value) in self._used.items():
+            if key in present or len(content := packed(value.to_arrays())) > LARGEST_STORED_BYTES:
+                continue
+            newest_first = select(columns.fid).where(columns.kind == kind)
+            newest_first = newest_first.order_by(columns.fid.desc())
+            most = MOST_STORED.get(kind, MOST_STORED_OTHERWISE)
+            oldest = tx.execute(newest_first).scalars().all()[most - 1 :]
+            tx.execute(delete(schema.cache).where(columns.fid.in_(oldest)))
+            tx.insert_one(schema.cache, key=key, kind=kind, arrays=content)
+        self._used.clear()

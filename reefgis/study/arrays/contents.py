@@ -1,0 +1,150 @@
+"""A study's inputs, each read when first wanted, together with the hash that identifies it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Select, Table, select
+
+from reefgis.db import schema
+from reefgis.db.transaction import Transaction
+from reefgis.errors import BusyError
+from reefgis.settings.fleet import FleetSettings
+from reefgis.settings.scenario import Scenario
+from reefgis.settings.study import StudySettings
+from reefgis.study import store
+from reefgis.study.arrays.cache import Reader, remembered
+from reefgis.study.arrays.hashing import hash_of, hash_of_columns, hash_of_shapes
+from reefgis.study.arrays.reefs import MeasuredReefs, measured_reefs
+
+ZONE_RULES = ["sectors", "weight", "first_year", "last_year"]
+CONNECTIVITY_DIGEST = "connectivity_digest"
+WORDING_ONLY = {"title": "", "assumptions": (), "synthetic": False}
+
+
+@dataclass(frozen=True)
+class Zones:
+    """The zones of one plan's own files."""
+
+    frame: pd.DataFrame  # the columns of the table `zones`
+
+    @cached_property
+    def hash(self) -> str:
+        rules = self.frame.reindex(columns=ZONE_RULES)
+        return hash_of(hash_of_shapes(self.frame.geom), hash_of_columns(rules))
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    zones: Zones
+    on: "Plan | None" = None
+
+    @property
+    def hash(self) -> str:
+        return hash_of(self.zones.hash, self.on and self.on.hash)
+
+    def lineage(self) -> list["Plan"]:
+        """This plan and those that it is laid on, the lowest first."""
+        return [*(self.on.lineage() if self.on else []), self]
+
+
+class Contents:
+    """`settings` stand in for the stored ones, to try them without storing them."""
+
+    def __init__(self, read: Reader, settings: StudySettings | None = None) -> None:
+        self.read = read
+        with read() as tx:
+            self.settings = settings or store.load_settings(tx)
+            self.meridian = store.central_meridian(tx)
+        self.plans: dict[str, Plan] = {}
+        self.drafts: set[str] = set()
+        self._digests: dict[str, str] = {}
+
+    @cached_property
+    def reefs(self) -> MeasuredReefs:
+        with self.read() as tx:
+            return measured_reefs(tx)
+
+    def rows(self, table: Table) -> pd.DataFrame:
+        """The table's rows in their stored order. Others share the frame, so leave it as it is."""
+        with self.read() as tx:
+            digest = _digest(tx, table)
+            if self._digests.setdefault(table.name, digest) != digest:
+                raise BusyError(f"Someone has just edited the table {table.name!r}. Try again.")
+            return remembered("rows", (table.name, digest), lambda: tx.frame(_in_order(table)))
+
+    def digest(self, table: Table) -> str:
+        if table.name not in self._digests:
+            with self.read() as tx:
+                self._digests[table.name] = _digest(tx, table)
+        return self._digests[table.name]
+
+    def plan(self, name: str) -> Plan:
+        if name not in self.plans:
+            with self.read() as tx:
+                for plan_name, key, parent in store.plan_lineage(tx, name):
+                    if plan_name not in self.plans:
+                        on = self.plans[parent] if parent else None
+                        self.plans[plan_name] = Plan(plan_name, _read_zones(tx, key), on)
+        return self.plans[name]
+
+    def add_draft(self, plan: Plan) -> None:
+        """Use a plan that is not stored yet, in place of any stored one of its name."""
+        self.plans[plan.name] = plan
+        self.drafts.add(plan.name)
+
+    def plan_hash(self, name: str) -> str:
+        return self.plan(name).hash if name else ""
+
+    def fishery_hashes(self) -> dict[str, str]:
+        """All that history and calibration rest on, by the names that messages use."""
+        settings = self.settings
+        tables = [schema.ports, schema.grounds, schema.catch_records, schema.effort_records]
+        if settings.geography.distance == "around-land":
+            tables.append(schema.land)
+        if any(catastrophe.area for catastrophe in settings.catastrophes):
+            tables.append(schema.areas)
+        if any(species.dispersal.kind == "imported" for species in settings.species.values()):
+            tables.append(schema.connectivity)
+        past = settings.history
+        unnamed = {"history": past.model_copy(update={"zoning": ()}), "fleet": FleetSettings()}
+        return {
+            "settings": hash_of(settings.model_copy(update={**WORDING_ONLY, **unnamed})),
+            "reefs": self.reefs.full_hash,
+            "past zoning": hash_of([(self.plan_hash(p.plan), p.from_year) for p in past.zoning]),
+            **{table.name.replace("_", " "): self.digest(table) for table in tables},
+        }
+
+    def run_hashes(self, scenario: Scenario, baseline: Scenario) -> dict[str, str]:
+        """All that a run's results rest on. Renaming a plan or a scenario changes none of them."""
+        hashes = self.fishery_hashes()
+        for role, levers in (("scenario", scenario), ("baseline", baseline)):
+            plans = levers.plans()
+            unnamed = levers.with_plans_renamed({name: str(i) for i, name in enumerate(plans)})
+            hashes[f"{role}'s levers"] = hash_of(unnamed.model_copy(update={"description": ""}))
+            hashes[f"{role}'s zones"] = hash_of([self.plan_hash(name) for name in plans])
+        if "vessels" in (scenario.effort_rule, baseline.effort_rule):
+            hashes["fleet"] = hash_of(self.settings.fleet, self.digest(schema.vessels))
+        return hashes
+
+
+def save_connectivity_digest(tx: Transaction) -> None:
+    """Millions of links are slow to hash, so the hash is kept until a trigger sees an edit."""
+    if store.get_value(tx, CONNECTIVITY_DIGEST) is None:
+        store.set_value(tx, CONNECTIVITY_DIGEST, tx.digest(_in_order(schema.connectivity)))
+
+
+def _digest(tx: Transaction, table: Table) -> str:
+    kept = store.get_value(tx, CONNECTIVITY_DIGEST) if table is schema.connectivity else None
+    return kept or tx.digest(_in_order(table))
+
+
+def _in_order(table: Table) -> Select[Any]:
+    return select(table).order_by(table.c.fid)
+
+
+def _read_zones(tx: Transaction, plan_id: int) -> Zones:
+    in_order = _in_order(schema.zones).where(schema.zones.c.plan_id == plan_id)
+    return remembered("plan", tx.digest(in_order), lambda: Zones(tx.frame(in_order)))

@@ -1,0 +1,1 @@
+"""Reading a study out: descriptions, checks, exports, links and the report."""

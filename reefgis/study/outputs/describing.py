@@ -1,0 +1,47 @@
+"""A study at a glance."""
+
+from typing import Any
+
+from reefgis.db import schema
+from reefgis.db.database import Database
+from reefgis.study.simulation.caveats import study_assumptions
+from reefgis.study.simulation.staleness import refresh
+from reefgis.study.strategies.plans import list_plans
+from reefgis.study.strategies.scenarios import list_scenarios
+
+
+def describe(db: Database) -> dict[str, Any]:
+    landscape = refresh(db)
+    settings, scenarios = landscape.settings, list_scenarios(db)
+    catch = landscape.contents.rows(schema.catch_records)
+    return {
+        "location": db.label,
+        "title": settings.title,
+        "synthetic": settings.synthetic,
+        "relative": not catch.year.isin(settings.history.years).any(),
+        "reefs": len(landscape.reefs),
+        "perimeter_km": float(landscape.reefs.perimeter_km.sum()),
+        "regions": sorted(landscape.reefs.region.dropna().unique()),
+        "ports": landscape.contents.rows(schema.ports).name.tolist(),
+        "species": [
+            {
+                "name": name,
+                "label": species.label or name,
+                "min_size_mm": species.min_size_mm,
+                "max_size_mm": species.max_size_mm,
+            }
+            for name, species in settings.species.items()
+        ],
+        "sectors": [
+            {"name": name, "label": sector.label or name, "effort_unit": sector.effort_unit}
+            for name, sector in settings.sectors.items()
+        ],
+        "main_sector": list(settings.sectors)[settings.main_sector_index],
+        "history": [settings.history.first_year, settings.history.last_year],
+        "years": [settings.years[0], settings.years[-1]],
+        "window": [settings.window[0], settings.window[-1]],
+        "baseline": scenarios[0]["name"],
+        "plans": list_plans(db, landscape),
+        "scenarios": scenarios,
+        "assumptions": study_assumptions(landscape),
+    }

@@ -1,0 +1,170 @@
+"""The matrices between reefs, to query, to draw and to export."""
+
+import csv
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from sqlalchemy import delete
+
+from reefgis.db import schema
+from reefgis.db.answers import not_a_formula
+from reefgis.db.database import Database
+from reefgis.errors import BusyError, InputError, unknown_name
+from reefgis.files import replacing
+from reefgis.geo.network import Network
+from reefgis.model.growth import settlement_level
+from reefgis.settings.study import StudySettings
+from reefgis.study.arrays.contents import Contents
+from reefgis.study.arrays.landscape import Landscape
+
+KINDS = ("larvae", "adults", "distance")
+MAX_STORED_LINKS = 2_000_000
+MAX_EXPORTED_REEFS = 15_000
+
+
+@dataclass(frozen=True)
+class _Chosen:
+    landscape: Landscape
+    network: Network
+    kind: str
+    species: str | None
+
+    def heading(self) -> dict[str, Any]:
+        synthetic = self.landscape.settings.synthetic
+        return {"kind": self.kind, "species": self.species, "synthetic": synthetic}
+
+
+def reef_links(
+    db: Database, reef_id: str, kind: str = "larvae", species: str | None = None, top: int = 5
+) -> dict[str, Any]:
+    """One reef's main sources and destinations, the strongest first. Stores nothing."""
+    _check_top(top)
+    chosen = _choose(db, kind, species)
+    reef_ids = chosen.landscape.reef_ids
+    if reef_id not in reef_ids:
+        raise unknown_name("reef", reef_id, reef_ids)
+    reef = reef_ids.index(reef_id)
+    places = chosen.landscape.reefs[["reef_id", "name", "lon", "lat"]]
+
+    def described(links: pd.DataFrame, other_end: str) -> list[dict[str, Any]]:
+        others = places.iloc[links[other_end]].reset_index(drop=True)
+        return _records(others.join(links[["distance_km", "weight", "share"]]))
+
+    return {
+        **chosen.heading(),
+        "reef": _records(places.iloc[[reef]])[0],
+        "sources": described(chosen.network.sources_of(reef, top), "source"),
+        "destinations": described(chosen.network.destinations_of(reef, top), "destination"),
+    }
+
+
+def store_links(
+    db: Database, kind: str = "larvae", species: str | None = None, top: int = 5
+) -> dict[str, Any]:
+    """Store each reef's `top` sources and its strengths, in place of those of this kind."""
+    _check_top(top)
+    chosen = _choose(db, kind, species)
+    landscape, count = chosen.landscape, len(chosen.landscape.reefs)
+    if count * min(top, count - 1) > MAX_STORED_LINKS:
+        raise InputError(
+            f"{top:,} links for each of {count:,} reefs is over the limit of {MAX_STORED_LINKS:,}. "
+            "Give a smaller --top, or export the whole matrix with --out."
+        )
+    inputs = landscape.contents.fishery_hashes()
+    links, strengths = chosen.network.survey(top)
+    labels = {"kind": kind, "species": chosen.species}
+    lines = _as_lines(links, landscape.reefs).assign(**labels)
+    with db.write() as tx:
+        if Contents(db.read).fishery_hashes() != inputs:
+            raise BusyError("The study was edited while its links were being found. Try again.")
+        landscape.save(tx)  # first, since storing new measures of the reefs clears all links
+        for table in (schema.reef_links, schema.reef_strengths):
+            tx.execute(delete(table).where(table.c.kind == kind, table.c.species == chosen.species))
+        tx.insert(schema.reef_links, lines)
+        if strengths is not None:
+            tx.insert(schema.reef_strengths, strengths.assign(reef_id=landscape.reef_ids, **labels))
+    return {**chosen.heading(), "links": len(links), "reefs": count}
+
+
+def export_links(
+    db: Database, out: str | Path, kind: str = "larvae", species: str | None = None
+) -> dict[str, Any]:
+    """Write the whole matrix as CSV, with sources in rows and destinations in columns."""
+    if Path(out).suffix.lower() != ".csv":
+        raise InputError(
+            f"Cannot write {out}: the matrix is exported as CSV. End its name in .csv."
+        )
+    chosen = _choose(db, kind, species)
+    network, count = chosen.network, len(chosen.landscape.reefs)
+    if count > MAX_EXPORTED_REEFS:
+        raise InputError(
+            f"A whole matrix can be exported for up to {MAX_EXPORTED_REEFS:,} reefs, and the study "
+            f"has {count:,}. Store the strongest links with --top, then export reef_links."
+        )
+    names = [_csv_cell(reef_id) for reef_id in chosen.landscape.reef_ids]
+    numbers = ",%.7g" * count + "\n"
+    with replacing(out) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
+        file.write(",".join(["source", *names]) + "\n")
+        for sources in network.strips("Writing the matrix"):
+            for source, row in zip(sources, network.weights(sources, network.reefs), strict=True):
+                file.write(names[source] + numbers % tuple(row.tolist()))
+    return {**chosen.heading(), "file": str(out), "reefs": count}
+
+
+def _choose(db: Database, kind: str, species: str | None) -> _Chosen:
+    if kind not in KINDS:
+        raise unknown_name("kind of link", kind, KINDS)
+    landscape = Landscape.load(db)
+    settings, distances = landscape.settings, landscape.distances
+    if species is not None and species not in settings.species:
+        raise unknown_name("species", species, settings.species)
+    if kind == "distance":
+        return _Chosen(landscape, Network.of_distances(distances), kind, None)
+    name = species or _usual_species(settings, kind)
+    biology, index = settings.species[name], list(settings.species).index(name)
+    stock = landscape.habitat * settlement_level(biology.settlement, distances.lat)
+    if kind == "larvae":
+        larvae = landscape.fishery.larvae[index]
+        network = Network.of_larvae(distances, stock, larvae, biology.dispersal.decay_km)
+    elif biology.movement:
+        network = Network.of_adults(distances, stock, landscape.fishery.movement[index])
+    else:
+        raise InputError(
+            f"Adults of {name!r} do not move between reefs in this study. Choose another species, "
+            "or give it the setting `movement`."
+        )
+    return _Chosen(landscape, network, kind, name)
+
+
+def _usual_species(settings: StudySettings, kind: str) -> str:
+    moving = [name for name, species in settings.species.items() if species.movement]
+    return moving[0] if kind == "adults" and moving else next(iter(settings.species))
+
+
+def _check_top(top: int) -> None:
+    if top < 1:
+        raise InputError(f"--top is {top}, but it must be 1 or more.")
+
+
+def _as_lines(links: pd.DataFrame, reefs: pd.DataFrame) -> pd.DataFrame:
+    ids, ends = reefs.reef_id.to_numpy(), links[["source", "destination"]].to_numpy()
+    return links.drop(columns=["source", "destination"]).assign(
+        source_reef_id=ids[ends[:, 0]],
+        destination_reef_id=ids[ends[:, 1]],
+        geom=shapely.linestrings(np.asarray(reefs[["lon", "lat"]], float)[ends]),
+    )
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+
+
+def _csv_cell(text: str) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow([not_a_formula(text)])
+    return line.getvalue().removesuffix("\r\n")

@@ -1,0 +1,1 @@
+"""Packing and installing the QGIS plugin."""

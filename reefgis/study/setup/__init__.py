@@ -1,0 +1,1 @@
+"""Making a study, and bringing data into it."""

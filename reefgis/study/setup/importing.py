@@ -1,0 +1,119 @@
+"""Imports a file into a study. An import that fails changes nothing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import delete, select
+
+from reefgis.db import schema
+from reefgis.db.database import Database
+from reefgis.db.transaction import Transaction
+from reefgis.errors import InputError, listed
+from reefgis.events import progress, warn
+from reefgis.inputs.connectivity import ConnectivityOptions
+from reefgis.inputs.limits import local_path
+from reefgis.inputs.notes import announce, without_folder
+from reefgis.inputs.options import FileOptions
+from reefgis.inputs.rasters import RasterOptions
+from reefgis.inputs.records import RecordOptions
+from reefgis.inputs.reefs import ReefOptions
+from reefgis.study import store
+from reefgis.study.arrays.landscape import Landscape
+from reefgis.study.setup import importers, record_import
+from reefgis.study.setup.fleet_import import import_fleet
+from reefgis.study.setup.importers import Imported
+from reefgis.study.simulation.staleness import mark_stale_runs
+from reefgis.study.strategies.closures import store_originals
+
+
+def _import_fleet(tx: Transaction, path: Path, options: FileOptions) -> Imported:
+    notes = import_fleet(tx, path, **options.to_dict())
+    vessels = importers.row_count(tx, schema.vessels)
+    return Imported(vessels, f"{vessels:,} vessels", notes)
+
+
+KINDS: dict[str, tuple[type[FileOptions], Callable[[Transaction, Path, Any], Imported]]] = {
+    "reefs": (ReefOptions, importers.import_reefs),
+    "regions": (FileOptions, importers.import_regions),
+    "land": (FileOptions, importers.import_land),
+    "areas": (FileOptions, importers.import_areas),
+    "habitat": (RasterOptions, importers.import_habitat),
+    "ports": (FileOptions, importers.import_ports),
+    "grounds": (FileOptions, importers.import_grounds),
+    "catch": (RecordOptions, record_import.import_catch),
+    "effort": (RecordOptions, record_import.import_effort),
+    "connectivity": (ConnectivityOptions, importers.import_connectivity),
+    "fleet": (FileOptions, _import_fleet),
+}
+
+
+def import_data(db: Database, kind: str, path: str | Path, **options: Any) -> dict[str, Any]:
+    """Replace one kind of the study's data with a file's, and bring what rests on it up to date."""
+    parsed = _options_for(kind, options)
+    with db.write() as tx:
+        imported = import_file(tx, kind, path, parsed)
+        if kind in ("reefs", "regions"):
+            _warn_of_orphans(tx)
+        Landscape.load(db).save(tx)
+        mark_stale_runs(db)
+    return {
+        "kind": kind,
+        "rows": imported.rows,
+        "text": f"Imported {imported.summary}.",
+        "notes": [note._asdict() for note in imported.notes],
+    }
+
+
+def _warn_of_orphans(tx: Transaction) -> None:
+    """New reefs or regions may lack some that other data name."""
+    reefs, links = schema.reefs.c, schema.connectivity.c
+    checks = [
+        ("connectivity", select(end), reefs.reef_id)
+        for end in (links.source_reef_id, links.destination_reef_id)
+    ] + [
+        (kind, select(table.c.area).where(table.c.area_kind == area_kind), known)
+        for kind, table in (("catch", schema.catch_records), ("effort", schema.effort_records))
+        for area_kind, known in (("reef", reefs.reef_id), ("region", reefs.region))
+    ]
+    gone: dict[str, set[str]] = {}
+    for kind, named, known in checks:
+        gone.setdefault(kind, set()).update(tx.execute(named.except_(select(known))).scalars())
+    for kind, places in gone.items():
+        if places:
+            warn(
+                f"The study's {kind} names places that now have no reef: "
+                f"{listed(sorted(places), 5)}. Import the {kind} again before running."
+            )
+
+
+def _options_for(kind: str, options: Mapping[str, Any]) -> FileOptions:
+    if kind not in KINDS:
+        hint = (
+            " Zones are added with `reefgis plan add`." if kind.startswith(("zon", "plan")) else ""
+        )
+        raise InputError(f"Cannot import {kind!r}. Choose from: {listed(KINDS, 20)}.{hint}")
+    options_type = KINDS[kind][0]
+    if foreign := [name for name in options if name not in options_type.model_fields]:
+        flags = listed("--" + name.replace("_", "-") for name in foreign)
+        raise InputError(f"Importing {kind} has no use for {flags}. Leave that out.")
+    return options_type.parse(options)
+
+
+def import_file(tx: Transaction, kind: str, path: str | Path, options: FileOptions) -> Imported:
+    with progress(f"Reading {kind}"):
+        path = local_path(path)
+        imported = KINDS[kind][1](tx, path, options)
+    imported = replace(imported, notes=without_folder(imported.notes, path))
+    keep_notes(tx, imported.topic or kind, imported)
+    return imported
+
+
+def keep_notes(tx: Transaction, topic: str, imported: Imported) -> None:
+    """Store and announce an import's notes, in place of those on the data that it replaced."""
+    for table in (schema.notes, schema.original_shapes):
+        tx.execute(delete(table).where(table.c.topic == topic))
+    store.add_notes(tx, topic, imported.notes)
+    store_originals(tx, topic, imported.originals)
+    announce(imported.notes)

@@ -1,0 +1,1 @@
+"""Running scenarios, and keeping track of the stored runs."""

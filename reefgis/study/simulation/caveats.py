@@ -1,0 +1,51 @@
+"""What was assumed, dropped or repaired on the way to a result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from reefgis.db import schema
+from reefgis.inputs.notes import Note
+from reefgis.settings.scenario import Scenario
+from reefgis.study.arrays.landscape import Landscape
+from reefgis.study.arrays.logbooks import notes_on_years
+
+
+@dataclass(frozen=True)
+class Caveats:
+    assumptions: list[str]
+    warnings: list[str]
+
+
+def study_assumptions(landscape: Landscape) -> list[str]:
+    notes = schema.notes.c
+    assumed = select(notes.message).where(notes.kind == "assumed", notes.plan_id.is_(None))
+    with landscape.contents.read() as tx:
+        imported = tx.execute(assumed.order_by(notes.fid)).scalars().all()
+    return list(dict.fromkeys([*landscape.settings.assumptions, *imported]))
+
+
+def caveats_of(
+    landscape: Landscape, scenario: Scenario, baseline: Scenario, draft_notes: Iterable[Note] = ()
+) -> Caveats:
+    """Notes on the baseline's own plans are left out: they were told when those were added."""
+    contents = landscape.contents
+
+    def plans_of(levers: Scenario) -> set[str]:
+        return {plan.name for name in levers.plans() for plan in contents.plan(name).lineage()}
+
+    own_plans = plans_of(scenario) - plans_of(baseline) - contents.drafts
+    notes, plans = schema.notes, schema.plans
+    on_plans = select(notes.c.message).join(plans).where(plans.c.name.in_(own_plans))
+    with contents.read() as tx:
+        stored = tx.execute(on_plans.order_by(notes.c.fid)).scalars().all()
+    warnings = [
+        *(note.message for note in draft_notes),
+        *stored,
+        *contents.reefs.notes,
+        *filter(None, [landscape.port_distances.cut_off]),
+        *notes_on_years(contents.rows(schema.catch_records), landscape.settings),
+    ]
+    fleet = landscape.fleet.assumptions if scenario.effort_rule == "vessels" else ()
+    return Caveats([*study_assumptions(landscape), *fleet], list(dict.fromkeys(warnings)))

@@ -1,0 +1,56 @@
+"""Runs batches of replicates on this machine's cores, or on a Dask cluster."""
+
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+
+from reefgis.model.api import Histories, project
+from reefgis.model.threads import core_count, in_threads
+from reefgis.model.types import Batch, Fishery, Strategy
+
+_REEFS_AT_ONCE = 250_000
+"""A running batch holds about 10 kB a reef, so very large studies use fewer threads."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """One batch of one scenario."""
+
+    strategy: Strategy
+    replicates: range
+    reef_years: bool = True
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """All that a job needs besides itself. It holds arrays and settings, and no database."""
+
+    fishery: Fishery
+    histories: Histories
+    seed: int | None
+
+    def run(self, job: Job) -> Batch:
+        return project(
+            self.fishery, self.histories, job.strategy, job.replicates, self.seed, job.reef_years
+        )
+
+
+def run_batches(
+    fishery: Fishery,
+    histories: Histories,
+    seed: int | None,
+    jobs: Iterable[Job],
+    scheduler: str | None = None,
+    threads: int | None = None,
+) -> Generator[Batch, None, None]:
+    """Each job's batch, in the jobs' order. Only a few are in memory at a time.
+
+    `scheduler` is the address of a Dask scheduler. Without one, `threads` (all cores) work here.
+    """
+    simulator = Simulator(fishery, histories, seed)
+    if scheduler is None:
+        affordable = max(2, _REEFS_AT_ONCE // len(fishery.reefs.lat))
+        yield from in_threads(simulator.run, jobs, threads or min(core_count(), affordable))
+    else:
+        from reefgis.study.simulation.cluster import on_cluster
+
+        yield from on_cluster(simulator.run, jobs, scheduler)
