@@ -21,7 +21,7 @@ def measure() -> list[Figure]:
         ages = Path(folder) / "ages.csv"
         long_table(axes, count=samples.counts).to_csv(ages, index=False)
         keppels = "transients", "--db", study, "--plan", "2004", "--box", KEPPEL_ISLANDS
-        return [
+        figures = [
             _figure("Quota, 5,000 replicates", LIMIT_S, "quota", "--example", "indonesia"),
             _figure(
                 "Movement fit, 2,410 fish, 3 recruitment sds", LIMIT_S, "fit", "movement", ages
@@ -30,6 +30,10 @@ def measure() -> list[Figure]:
             _figure("Two patches, model C, 100 runs", LIMIT_S, "transients", "--model", "C"),
             _figure("Keppel Islands, model B", None, *keppels),
         ]
+    loading = [sys.executable, "-c", "from reefgis import quota"]
+    loading_s = timed(lambda: subprocess.run(loading, check=True), 3).wall_s
+    slowest = max(figure.value for figure in figures) / loading_s
+    return [*figures, Figure("The slowest, over loading the libraries alone", slowest, "times")]
 
 
 def _figure(name: str, limit_s: float | None, *arguments: object) -> Figure:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from reefgis.model.types import Floats
+from reefgis.model.types import Floats, Ints
 
 
-def ratio(top: Floats, bottom: Floats, otherwise: float = 0) -> Floats:
+def ratio(top: Floats, bottom: Floats | Ints, otherwise: float = 0) -> Floats:
     """top / bottom, or `otherwise` where the bottom is 0."""
     with np.errstate(divide="ignore", invalid="ignore"):
         quotient = top / bottom

@@ -6,7 +6,7 @@ from reefgis.model.arithmetic import ratio
 from reefgis.model.records import CatchSchedule
 from reefgis.model.sphere import nearest_among
 from reefgis.model.system import Biology, ReefSystem
-from reefgis.model.types import Floats
+from reefgis.model.types import Bools, Floats
 
 _YEARS_WITHOUT_EFFORT = 3
 
@@ -59,7 +59,7 @@ class CatchabilityFit:
             return catchability
         return self._fill_unrecorded(sector, catchability, recorded)
 
-    def _fill_unrecorded(self, sector: int, catchability: Floats, recorded: Floats) -> Floats:
+    def _fill_unrecorded(self, sector: int, catchability: Floats, recorded: Bools) -> Floats:
         is_main = sector == self._system.settings.main_sector_index
         self.notes.append(
             f"{np.count_nonzero(~recorded):,} reefs lie in no area with records of both "

@@ -72,7 +72,7 @@ class Environment:
             if catastrophe.species and self._biology.name not in catastrophe.species:
                 continue
             for month, struck in self._months_struck(number, catastrophe, year):
-                exposed = np.ones(len(self._system.fishery.reefs.lat))
+                exposed: Floats = np.ones(len(self._system.fishery.reefs.lat))
                 if catastrophe.area:
                     exposed = self._system.fishery.exposure[catastrophe.area]
                 dying = np.outer(struck, exposed) * -math.expm1(-catastrophe.extra_mortality)

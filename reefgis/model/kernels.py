@@ -262,6 +262,6 @@ def match_catch(
                     peak = max(peak, reach)
                 wanted = 0.0
                 if catch_rate > 0:
-                    wanted = min(target_kg[ground] / catch_rate, most_fishing / peak)
+                    wanted = min(target_kg[ground] / catch_rate, most_fishing / float(peak))
                 settled &= abs(wanted - level[ground]) <= _CATCH_TOLERANCE * wanted
                 level[ground] = wanted

@@ -170,11 +170,11 @@ class StudySettings(Settings):
             raise ValueError(f"main_sector must be one of {listed(self.sectors)}")
         if self.indicators.window_years > self.projection_years:
             raise ValueError("indicators.window_years cannot exceed projection_years")
-        if unknown := {self.fleet.main_target, *self.fleet.species} - {None, *self.species}:
-            raise ValueError(f"fleet names unknown species: {listed(sorted(map(str, unknown)))}")
+        targeted = {name for name in (self.fleet.main_target, *self.fleet.species) if name}
         struck = {name for catastrophe in self.catastrophes for name in catastrophe.species}
-        if unknown := struck - set(self.species):
-            raise ValueError(f"catastrophes name unknown species: {listed(sorted(unknown))}")
+        for setting, named in (("fleet names", targeted), ("catastrophes name", struck)):
+            if unknown := named - set(self.species):
+                raise ValueError(f"{setting} unknown species: {listed(sorted(unknown))}")
         check_objectives(
             self.indicators,
             self.objectives,
