@@ -206,9 +206,15 @@ def _fit(outcome: Outcome) -> Iterator[atlas.Captioned]:
     caption = "Catch rates. Only the level of the model's line is fitted, not its shape."
     if misses:
         caption += f" On average it misses the {sector} records by {joined(misses)}."
+    if rows.groupby(["species", "sector"]).recorded.agg(_is_flat).any():
+        caption += " A level row of dots is one figure that stands in for every year."
     if outcome.replicates > 1:
         caption += " The line is the median of the simulated histories."
     yield charts.catch_rate_fit(rows, settings), caption
+
+
+def _is_flat(values: pd.Series) -> bool:
+    return len(values) > 2 and values.max() < 1.001 * values.min()
 
 
 def _uncertainty(scenarios: Sequence[ScenarioResults]) -> str:
