@@ -116,6 +116,7 @@ def memory_layer(
     fields = [QgsField(kinds.fields().field(kind)) for kind in columns.values()]
     for field, column in zip(fields, columns):
         field.setName(column)
+        field.setPrecision(0)  # or QGIS rounds to five decimals
     layer.dataProvider().addAttributes(fields)
     layer.updateFields()
     features = []

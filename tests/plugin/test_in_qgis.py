@@ -40,7 +40,7 @@ def test_the_plugin(tmp_path, demo_original, request):
         server = request.getfixturevalue("postgis_server").environment()
     check_in_qgis(
         tmp_path / "José's récifs 珊瑚",
-        "--ignore-glob=*check_installing.py",
+        f"--ignore={HERE / 'in_qgis' / 'check_installing.py'}",
         TEST_DEMO=demo_original,
         TEST_DATA=PROPOSAL.parent,
         TEST_POSTGIS=json.dumps(server),

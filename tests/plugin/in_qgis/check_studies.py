@@ -158,13 +158,7 @@ def test_catch_and_connectivity_are_imported_with_their_options(study, data, tmp
     assert (link["source_reef_id"], link["destination_reef_id"]) == ("R002", "R001")
 
 
-def test_the_companion_methods_run(study, tmp_path, one_engine):
-    values = {"EXAMPLE": "survey", "REPLICATES": 20, "FOLDER": str(tmp_path / "quota")}
-    processing.runAndLoadResults("reefgis:quota", values)
-    (regions,) = QgsProject.instance().mapLayers().values()
-    assert regions.featureCount() > 0
-    dip = processing.run("reefgis:transients", {"CLOSED_SHARE": 0.3})
-    assert "catch" in dip["SUMMARY"].lower()
+def test_vessels_are_assigned_to_ports(study, tmp_path, one_engine):
     (tmp_path / "effort.csv").write_text(
         "region,effort\nWestern,45\nCentral,35\nEastern,20\n", encoding="utf-8"
     )

@@ -43,6 +43,7 @@ def main():
     driving.pause(0.5)
     press("Open the demo")
     settle()
+    assert not driving.message("error"), driving.message("error")
     save("panel", picture(window))
 
     press("Print layout")
