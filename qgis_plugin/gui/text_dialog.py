@@ -11,8 +11,8 @@ from .widgets import Dialog, bullets
 
 
 def show_sections(parent: QWidget, title: str, sections: Mapping[str, Sequence[str]]) -> Dialog:
-    dialog = Dialog(parent, title, "Close")
-    dialog.buttons.button(QDialogButtonBox.StandardButton.Cancel).hide()
+    dialog = Dialog(parent, title)
+    dialog.buttons.setStandardButtons(QDialogButtonBox.StandardButton.Close)
     text = QTextBrowser()
     text.document().setDocumentMargin(10)
     text.setHtml(sections_html(sections))

@@ -43,7 +43,7 @@ _CHANGE_STEPS_PCT = (1, 5, 20, 50)
 _ENDLESS = 1e30
 # Most reefs are specks when the whole area is in view. A dot stands in until outlines can be read.
 _DOT_MM = (
-    "CASE WHEN @map_scale > 250000 THEN scale_linear(@map_scale, 2e6, 9e6, 2.3, 1.3) ELSE 0 END"
+    "CASE WHEN @map_scale > 700000 THEN scale_linear(@map_scale, 2e6, 9e6, 2.3, 1.3) ELSE 0 END"
 )
 
 Class = tuple[float, float, str, str]
