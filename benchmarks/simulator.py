@@ -4,6 +4,7 @@ import cProfile
 import pstats
 from collections.abc import Callable, Iterator
 from functools import partial
+from statistics import median
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from tests.reference import fishery as plain
 from tests.reference.biology import Population
 from tests.reference.noise import NumPyDraws
 
-SEED, REPLICATES = 1, 100
+SEED, REPLICATES, TURNS = 1, 100, 5
 BASELINE = Scenario(plan="2004")
 MORTALITY_OPERATIONS = 13
 """Multiply-adds for one reef, age and month: Z, its series, survival and three kinds of catch."""
@@ -70,16 +71,20 @@ def against_numpy(study: reefgis.Study, landscape: Landscape) -> Iterator[Figure
     fishery, histories = landscape.fishery, landscape.histories(SEED)
     jobs = [Job(landscape.strategy(BASELINE), batch) for batch in api.plan_batches(REPLICATES)]
     study.run(["baseline"], replicates=BATCH_SIZE, seed=SEED)
-    alone = timed(lambda: sum(1 for _ in run_batches(fishery, histories, SEED, jobs)))
-    stored = timed(lambda: study.run(["baseline"], replicates=REPLICATES, seed=SEED))
-    numpy_s = numpy_replicate_s(landscape)
-    yield Figure("Plain NumPy, one replicate", numpy_s, "s")
+    alone = timed(lambda: sum(1 for _ in run_batches(fishery, histories, SEED, jobs)), 3)
+    run = partial(study.run, ["baseline"], replicates=REPLICATES, seed=SEED, force=True)
+    # A shared machine's speed drifts, so the two take turns and each turn gives a ratio.
+    turns = [(numpy_replicate_s(landscape), timed(run)) for _ in range(TURNS)]
+    speed_ups = [numpy_s * REPLICATES / stored.wall_s for numpy_s, stored in turns]
+    nanoseconds = median(nanoseconds_each(stored, fishery) for _, stored in turns)
+    yield Figure("Plain NumPy, one replicate", median(numpy_s for numpy_s, _ in turns), "s")
     yield Figure("100 replicates, simulated only", alone.wall_s, "s")
     yield Figure("... CPU per reef-age-month", nanoseconds_each(alone, fishery), "ns")
-    yield Figure("100 replicates, summarised and stored", stored.wall_s, "s")
-    speed_up = numpy_s * REPLICATES / stored.wall_s
-    yield Figure("... faster than NumPy, per replicate", speed_up, "times", at_least=20)
-    yield Figure("... CPU per reef-age-month", nanoseconds_each(stored, fishery), "ns", at_most=5)
+    yield Figure("100 replicates, summarised and stored", median(t.wall_s for _, t in turns), "s")
+    yield Figure("... CPU per reef-age-month", nanoseconds, "ns", at_most=5)
+    yield Figure("... faster than NumPy, per replicate", median(speed_ups), "times", at_least=20)
+    yield Figure("... in the worst turn", min(speed_ups), "times")
+    yield Figure("... in the best turn", max(speed_ups), "times")
 
 
 def projector(landscape: Landscape, seed: int | None, **levers: object) -> Callable[[], Batch]:
