@@ -14,12 +14,11 @@ from benchmarks.studies import real_study
 from reefgis.compiling import kernel
 from reefgis.model import api, kernels
 from reefgis.model.history import unfished_stock
-from reefgis.model.layout import Packed, aligned_zeros
-from reefgis.model.simd import TILE, load, store, total
 from reefgis.model.system import system_of
 from reefgis.model.threads import BATCH_SIZE
 from reefgis.model.types import Batch, Fishery
 from reefgis.settings.scenario import Scenario
+from reefgis.simd import TILE, Packed, aligned_zeros, load, store, total
 from reefgis.study.arrays.landscape import Landscape
 from reefgis.study.simulation.executors import Job, run_batches
 from tests.reference import fishery as plain
@@ -102,8 +101,8 @@ def single_projections(landscape: Landscape) -> Iterator[Figure]:
         yield Figure(f"... under the {name} rule", slower, "times as long")
 
 
-def movement_share_of_months(landscape: Landscape) -> float:
-    """Movement and mortality share a kernel, so each is also timed on its own."""
+def month_apart_s(landscape: Landscape) -> tuple[float, float]:
+    """One replicate's month of movement, and of mortality. In a run they share a kernel."""
     system, mortality_s, movement_s = system_of(landscape.fishery), 0.0, 0.0
     for biology in system.biology:
         stock = unfished_stock(system, biology, 300.0, np.arange(1), None)
@@ -112,7 +111,7 @@ def movement_share_of_months(landscape: Landscape) -> float:
         links = (biology.links, biology.links.scratch())
         mortality_s += fastest_s(partial(kernels.fish_and_die, *common, *month))
         movement_s += fastest_s(partial(kernels.move, *common, *links))
-    return movement_s / (movement_s + mortality_s)
+    return movement_s, mortality_s
 
 
 def steps(landscape: Landscape) -> Iterator[Figure]:
@@ -125,7 +124,8 @@ def steps(landscape: Landscape) -> Iterator[Figure]:
             row[3] for (at, _, name), row in stats.items() if at.endswith(file) and name in names
         )
 
-    months_s, moving = seconds("kernels.py", "pass_month"), movement_share_of_months(landscape)
+    movement_s, mortality_s = month_apart_s(landscape)
+    months_s, moving = seconds("kernels.py", "pass_month"), movement_s / (movement_s + mortality_s)
     larvae_s, noise_s = seconds("stock.py", "_supply"), seconds("draws.py", "multiply_with_noise")
     by_step = {
         "adult movement": months_s * moving,
@@ -180,6 +180,11 @@ def against_the_machine(landscape: Landscape) -> Iterator[Figure]:
     yield Figure("One replicate on one core", 1000 * replicate_s, "ms")
     yield Figure("One core's peak in float32", operations_per_s / 1e9, "billion multiply-adds/s")
     yield Figure("... a replicate takes", replicate_s / arithmetic_s, "times that limit")
+    # Movement works on whole tiles, whether or not fish can reach each of their reefs.
+    padded = sum(biology.links.share.size * len(biology.links.movers) for biology in system.biology)
+    busy = padded / month_apart_s(landscape)[0] / operations_per_s
+    yield Figure("... adult movement runs at", 100 * busy, "% of it")
+    yield Figure("... of which on real links", 100 * moves / padded, "%")
     yield Figure("One core's memory traffic, on a batch's fish", bytes_per_s / 1e9, "GB/s")
     yield Figure("... a replicate takes", replicate_s / memory_s, "times that limit")
 

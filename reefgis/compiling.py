@@ -41,10 +41,11 @@ def _cache_folder(subpackage: str) -> Path | None:
 
     It is named for the code, because numba cannot see a change in a file that a kernel imports.
     """
-    pages = sorted((Path(__file__).parent / subpackage).rglob("*.py"))
+    package = Path(__file__).parent
+    pages = [package / "simd.py", *sorted((package / subpackage).rglob("*.py"))]
     stamp = zlib.crc32(b"".join(page.read_bytes() for page in pages))
     asked_for = config.CACHE_DIR  # type: ignore[attr-defined]
-    places = [Path(__file__).parent / "__pycache__", user_cache_path("reefgis", appauthor=False)]
+    places = [package / "__pycache__", user_cache_path("reefgis", appauthor=False)]
     for place in [Path(asked_for), *places] if asked_for else places:
         folder = place / f"kernels-{__version__}-{stamp:08x}"
         try:

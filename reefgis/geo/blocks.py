@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from reefgis.compiling import kernel
 from reefgis.geo.arrays import Floats, Ints
+from reefgis.simd import TILE, load, repeated, store, zeros
 
 DENSE = 0
 NEGLIGIBLE = 1e-32
@@ -68,7 +69,7 @@ class BlockMatrix:
         last = np.maximum(first_row + rows, first_column + columns).max(initial=0)
         if not in_range or last > len(order) or size != len(values):
             raise ValueError("the blocks do not fit the matrix")
-        return cls(order, layout, values)
+        return cls(order, layout, np.ascontiguousarray(values, np.float32))
 
 
 @kernel(fastmath={"reassoc", "contract"})
@@ -103,15 +104,19 @@ def _gather(factor: Floats, x: Floats, gathered: Floats) -> None:
 
 @kernel(inline="always")
 def _spread(factor: Floats, amounts: Floats, sums: Floats) -> None:
-    rows = np.uint64(len(sums))
-    in_fours = len(amounts) // 4 * 4
-    for term in range(0, in_fours, 4):  # four at a time, to load and store `sums` less often
-        a, b, c, d = amounts[term], amounts[term + 1], amounts[term + 2], amounts[term + 3]
-        for row in range(rows):
-            at = np.uint64(term) * rows + row
-            first = a * factor[at] + b * factor[at + rows]
-            sums[row] += first + c * factor[at + rows + rows] + d * factor[at + rows + rows + rows]
-    for term in range(in_fours, len(amounts)):
-        a = amounts[term]
-        for row in range(rows):
-            sums[row] += a * factor[np.uint64(term) * rows + row]
+    rows = len(sums)
+    in_tiles = rows - rows % (4 * TILE)
+    for row in range(0, in_tiles, 4 * TILE):  # four sums at a time keep the processor busy
+        a = b = c = d = zeros()
+        for term in range(len(amounts)):
+            amount, at = repeated(amounts, (term,)), term * rows + row
+            a += amount * load(factor, (at,))
+            b += amount * load(factor, (at + TILE,))
+            c += amount * load(factor, (at + 2 * TILE,))
+            d += amount * load(factor, (at + 3 * TILE,))
+        for tile, arrivals in enumerate((a, b, c, d)):
+            store(sums, (row + tile * TILE,), load(sums, (row + tile * TILE,)) + arrivals)
+    if in_tiles < rows:
+        for term in range(len(amounts)):
+            for row in range(np.uint64(in_tiles), np.uint64(rows)):
+                sums[row] += amounts[term] * factor[np.uint64(term * rows) + row]

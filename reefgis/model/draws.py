@@ -12,8 +12,8 @@ from numba import float32, int32, uint32
 from numpy.typing import NDArray
 
 from reefgis.compiling import kernel
-from reefgis.model.layout import Packed
 from reefgis.model.types import Floats, Ints
+from reefgis.simd import Packed
 
 Keys = NDArray[np.uint64]
 Counters = NDArray[np.uint32]

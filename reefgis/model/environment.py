@@ -7,11 +7,11 @@ import numpy as np
 
 from reefgis.model import draws
 from reefgis.model.draws import Keys, Purpose
-from reefgis.model.layout import Packed
 from reefgis.model.sphere import distance_to_reefs_km
 from reefgis.model.system import Biology, ReefSystem
 from reefgis.model.types import Floats, Ints
 from reefgis.settings.study import Catastrophe
+from reefgis.simd import Packed
 
 
 class Environment:

@@ -9,9 +9,9 @@ import numpy as np
 
 from reefgis.model import draws
 from reefgis.model.effort.rule import EffortRule, PortYear, RuleSetup, SectorYear
-from reefgis.model.layout import Packed, aligned_zeros
 from reefgis.model.stock import Stock
 from reefgis.model.types import Floats
+from reefgis.simd import Packed, aligned_zeros
 
 
 class Fishing:

@@ -7,11 +7,12 @@ import numpy as np
 
 from reefgis.model import kernels
 from reefgis.model.environment import Environment
-from reefgis.model.layout import Packed, weighted_totals
+from reefgis.model.layout import weighted_totals
 from reefgis.model.records import CatchSchedule
 from reefgis.model.stock import Stock
 from reefgis.model.system import Biology, ReefSystem
 from reefgis.model.types import Floats, Ints
+from reefgis.simd import Packed
 
 MOST_FISHING = 3.0
 """The most fishing mortality that one record can put on a reef in one month."""

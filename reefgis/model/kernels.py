@@ -13,9 +13,8 @@ from typing import Any
 import numpy as np
 
 from reefgis.compiling import kernel
-from reefgis.model.layout import Packed
-from reefgis.model.simd import TILE, largest, load, repeated, store, zero_below, zeros
 from reefgis.model.types import Floats, Ints
+from reefgis.simd import TILE, Packed, largest, load, repeated, store, zero_below, zeros
 
 KILLED, RETAINED_KG, RELEASED_KG, BIG_FISH_KG = range(4)
 CLASSES_AT_ONCE = 5

@@ -8,14 +8,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reefgis.compiling import kernel
-from reefgis.model.simd import TILE, load, total, zeros
 from reefgis.model.types import Floats, Ints, Reefs
-
-Packed = NDArray[np.float32]
-"""A C-ordered float32 array, as kernels need."""
+from reefgis.simd import TILE, Packed, aligned_copy, load, total, zeros
 
 
 class Layout:
@@ -67,20 +63,6 @@ def _split(reefs: Ints, points: Floats) -> list[Ints]:
     return _split(ordered[:half], points) + _split(ordered[half:], points)
 
 
-def aligned_zeros(*shape: int) -> Packed:
-    """Zeros that start on a cache line, so that no tile straddles two."""
-    size = math.prod(shape)
-    spacious = np.zeros(size + TILE, np.float32)
-    start = -spacious.ctypes.data % (4 * TILE) // 4
-    return spacious[start : start + size].reshape(shape)
-
-
-def aligned_copy(values: Floats) -> Packed:
-    copy = aligned_zeros(*values.shape)
-    copy[...] = values
-    return copy
-
-
 def weighted_totals(values: Packed, weights: Packed) -> Floats:
     """`values[..., slot]` and `weights[total, slot]` -> [..., total]
 
@@ -94,9 +76,13 @@ def weighted_totals(values: Packed, weights: Packed) -> Floats:
 
 @kernel
 def _weighted_totals(values: Packed, weights: Packed, totals: Floats) -> None:
-    for row in range(values.shape[0]):
-        for column in range(weights.shape[0]):
-            running = zeros()
+    last = len(weights) - 1
+    for row in range(len(values)):
+        for column in range(0, len(weights), 2):  # two sums, so that neither waits for itself
+            other = min(column + 1, last)
+            a = b = zeros()
             for first in range(0, values.shape[1], TILE):
-                running += load(values, (row, first)) * load(weights, (column, first))
-            totals[row, column] = total(running)
+                some = load(values, (row, first))
+                a += some * load(weights, (column, first))
+                b += some * load(weights, (other, first))
+            totals[row, column], totals[row, other] = total(a), total(b)

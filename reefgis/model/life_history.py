@@ -10,10 +10,10 @@ from reefgis.model import growth
 from reefgis.model.arithmetic import ratio
 from reefgis.model.growth import logistic, sigmoid
 from reefgis.model.kernels import RETAINED_KG
-from reefgis.model.layout import Packed
 from reefgis.model.types import Floats
 from reefgis.settings.scenario import SpeciesRules
 from reefgis.settings.species import RegionalBiology, Species
+from reefgis.simd import Packed
 
 COUNTED_FROM_MM = 200
 """Total biomass leaves out smaller fish."""

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
 
 from reefgis.model.kernels import CLASSES_AT_ONCE
-from reefgis.model.layout import Layout, Packed, aligned_zeros
-from reefgis.model.simd import TILE
+from reefgis.model.layout import Layout
 from reefgis.model.types import Bools, Floats, Ints
+from reefgis.simd import TILE, Packed, aligned_zeros
 
 _LEAST_SHARE = 1e-12
 

@@ -11,13 +11,13 @@ from reefgis.model.effort.ranked import RankedRule
 from reefgis.model.effort.rule import EffortRule, RuleSetup
 from reefgis.model.environment import Environment
 from reefgis.model.fishing import Fishing
-from reefgis.model.layout import Packed, aligned_copy
 from reefgis.model.quota import Quotas
 from reefgis.model.recorder import Recorder
 from reefgis.model.stock import Stock
 from reefgis.model.stored import Histories, SpeciesHistories
 from reefgis.model.system import Biology, ReefSystem, system_of
 from reefgis.model.types import Batch, Fishery, Past, Strategy
+from reefgis.simd import Packed, aligned_copy
 
 
 def project(

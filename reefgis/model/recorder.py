@@ -6,7 +6,7 @@ import numpy as np
 
 from reefgis.model.effort.rule import PortYear
 from reefgis.model.fishing import Fishing
-from reefgis.model.layout import Packed, aligned_copy, weighted_totals
+from reefgis.model.layout import weighted_totals
 from reefgis.model.stock import Stock
 from reefgis.model.types import (
     BIOMASS,
@@ -17,6 +17,7 @@ from reefgis.model.types import (
     Series,
     Zoning,
 )
+from reefgis.simd import Packed, aligned_copy
 
 _NEGLIGIBLE_SHARE = 1e-15
 

@@ -9,9 +9,9 @@ from scipy.sparse import csr_array, vstack
 
 from reefgis.errors import listed
 from reefgis.model.effort.usual import of_sector
-from reefgis.model.layout import Packed
 from reefgis.model.system import Biology, ReefSystem
 from reefgis.model.types import WHOLE_YEAR, Floats, Ints, Records
+from reefgis.simd import Packed
 
 
 class Grounds(NamedTuple):

@@ -8,11 +8,10 @@ import numpy as np
 from reefgis.model import kernels
 from reefgis.model.arithmetic import ratio
 from reefgis.model.environment import Environment
-from reefgis.model.layout import Packed, aligned_copy, aligned_zeros
 from reefgis.model.life_history import Gear, fertilised_share, turning_male
-from reefgis.model.simd import TILE
 from reefgis.model.system import Biology, ReefSystem
 from reefgis.model.types import CATCH, Floats
+from reefgis.simd import TILE, Packed, aligned_copy, aligned_zeros
 
 _LEAST_BIOMASS_SHARE = 1e-3
 

@@ -11,13 +11,13 @@ from reefgis.model import draws
 from reefgis.model.arithmetic import ratio
 from reefgis.model.effort.usual import UsualEffort
 from reefgis.model.growth import settlement_level
-from reefgis.model.layout import Layout, Packed
+from reefgis.model.layout import Layout
 from reefgis.model.life_history import LifeHistory
 from reefgis.model.movement import Links, link_tiles, within_reach
-from reefgis.model.simd import TILE
 from reefgis.model.steepness import density_dependence
 from reefgis.model.types import Fishery, Floats, Ints
 from reefgis.settings.species import RegionalBiology, Species
+from reefgis.simd import TILE, Packed
 
 
 @dataclass(frozen=True)

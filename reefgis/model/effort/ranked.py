@@ -14,8 +14,8 @@ from reefgis.model.effort.rule import (
     RuleSetup,
     SectorYear,
 )
-from reefgis.model.layout import Packed
 from reefgis.model.types import Bools, Floats
+from reefgis.simd import Packed
 
 MEMORY = 0.85
 """The weight that earlier years keep when a new one is added."""

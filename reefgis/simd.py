@@ -2,21 +2,41 @@
 
 `+`, `-` and `*` work on it as on a float, so kernels read like the equations for one reef.
 LLVM turns it into the processor's own vector instructions, however wide those are. The
-functions here can be called only from kernels, and check no bounds.
+functions at the end can be called only from kernels, and check no bounds.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+Packed = NDArray[np.float32]
+"""A C-ordered float32 array, as kernels need."""
 
 TILE = 16
 _LLVM_VECTOR = ir.VectorType(ir.FloatType(), TILE)
 _INT32 = ir.IntType(32)
+
+
+def aligned_zeros(*shape: int) -> Packed:
+    """Zeros that start on a cache line, so that no tile straddles two."""
+    size = math.prod(shape)
+    spacious = np.zeros(size + TILE, np.float32)
+    start = -spacious.ctypes.data % (4 * TILE) // 4
+    return spacious[start : start + size].reshape(shape)
+
+
+def aligned_copy(values: NDArray[Any]) -> Packed:
+    copy = aligned_zeros(*values.shape)
+    copy[...] = values
+    return copy
 
 
 class _Vector(types.Type):
