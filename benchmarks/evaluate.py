@@ -15,6 +15,12 @@ from benchmarks.figures import Figure
 from benchmarks.studies import GBR_DATA, PROPOSAL, real_study
 
 REEFGIS = [sys.executable, "-m", "reefgis"]
+_TIMER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -24,18 +30,10 @@ class Usage:
 
 
 def process(*line: object, **variables: str) -> Usage:
-    start = time.perf_counter()
-    with subprocess.Popen(
-        list(map(str, line)),
-        env={**os.environ, **variables},
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    ) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"{line} failed")
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Usage(time.perf_counter() - start, peak_bytes / 1e9)
+    """Run a command under a small parent, since a child starts with its parent's peak memory."""
+    timer = [sys.executable, "-c", _TIMER, *map(str, line)]
+    wall_s, peak = subprocess.check_output(timer, env={**os.environ, **variables}).split()
+    return Usage(float(wall_s), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e9)
 
 
 def median_s(*line: object) -> float:

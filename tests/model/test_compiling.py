@@ -36,7 +36,7 @@ def run(tmp_path):
     """Runs a kernel in a copy of the package whose own folder cannot hold a cache."""
     package = tmp_path / "reefgis"
     package.mkdir()
-    for name in ("compiling.py", "events.py", "version.py"):
+    for name in ("compiling.py", "events.py", "simd.py", "version.py"):
         shutil.copy(Path(reefgis.__file__).with_name(name), package)
     (package / "__init__.py").touch()
     (package / "sums").mkdir()
