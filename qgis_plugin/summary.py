@@ -57,8 +57,8 @@ def certainty(comparison: Facts) -> str:
     if comparison["replicates"] == 1:
         return "A single run, which shows no uncertainty."
     return (
-        f"Ranges and shading hold 9 in 10 of {comparison['replicates']:,} simulated futures. "
-        "They cover good and bad years, not errors in the assumptions."
+        f"Ranges and shading hold the middle 90% of {comparison['replicates']:,} simulated "
+        "futures. They cover good and bad years, not errors in the assumptions."
     )
 
 

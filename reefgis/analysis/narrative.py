@@ -78,12 +78,12 @@ def long_run_finding(facts: Facts) -> str:
 
 
 def _exceptions(facts: Facts, row: Row) -> str:
-    """Says how often the change goes this way, unless it nearly always does."""
+    """Says how often the change goes the other way, unless that is rare."""
     change, gains = row["change_pct"], row["gain_share"]
     contrary = gains if change < 0 else 1 - gains
     if abs(change) < SMALLEST_CHANGE_PCT or contrary < _RARE:
         return ""
-    return f" (in {1 - contrary:.0%} of futures)"
+    return f" (but {'rises' if change < 0 else 'does not rise'} in {contrary:.0%} of futures)"
 
 
 def _closure(facts: Facts) -> Iterator[str]:

@@ -65,6 +65,23 @@ def test_the_range_is_that_of_the_paired_changes():
     assert comparison.frame().gain_share.tolist() == [20 / 21] * 32
 
 
+@pytest.mark.parametrize(
+    ("stock", "finding"),
+    [
+        (0.6, "falls 13% (but rises in 30% of futures)"),
+        (0.8, "rises 16% (but does not rise in 30% of futures)"),
+        (1.2, "rises 74% and"),
+    ],
+)
+def test_the_headline_says_how_often_a_change_goes_the_other_way(stock, finding):
+    # The ten replicates have `stock` times 1, 1.1, ... 1.9 of the baseline's.
+    fishery = made_up.fishery()
+    scenario = made_up.summaries(fishery, replicates=10, luck=0.1, stock=stock)[0].outcome()
+    baseline = made_up.summaries(fishery, replicates=10)[1].outcome()
+    comparison = compare("a", scenario, "b", baseline, fishery.settings)
+    assert f"spawning stock {finding}" in comparison.to_dict()["headline"]
+
+
 def test_a_twin_is_told_as_no_change_with_no_warning():
     result = made_up.comparison(made_up.fishery(), replicates=5, luck=0.1).to_dict()
     assert result["headline"].endswith("Nothing changes for fish or fishers.")
