@@ -76,13 +76,9 @@ def weighted_totals(values: Packed, weights: Packed) -> Floats:
 
 @kernel
 def _weighted_totals(values: Packed, weights: Packed, totals: Floats) -> None:
-    last = len(weights) - 1
-    for row in range(len(values)):
-        for column in range(0, len(weights), 2):  # two sums, so that neither waits for itself
-            other = min(column + 1, last)
-            a = b = zeros()
+    for row in range(values.shape[0]):
+        for column in range(weights.shape[0]):
+            running = zeros()
             for first in range(0, values.shape[1], TILE):
-                some = load(values, (row, first))
-                a += some * load(weights, (column, first))
-                b += some * load(weights, (other, first))
-            totals[row, column], totals[row, other] = total(a), total(b)
+                running += load(values, (row, first)) * load(weights, (column, first))
+            totals[row, column] = total(running)
